@@ -1,0 +1,1 @@
+"""What Excel calls, and the template that calls it."""

@@ -1,0 +1,172 @@
+"""Checks a plan against every rule, with no solver. Nothing is shown to a user without passing here."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator
+
+from lbq_xl.line.costs import chosen_tests, defective_ppm, moved_tasks
+from lbq_xl.line.model import Line, Plan, Rule
+from lbq_xl.line.problems import Problem, Ref, counted, listed, named
+
+PPM_TOLERANCE = 1e-9
+"""A plan that meets Max defective ppm exactly must not fail on the last bits of a float."""
+
+
+def broken_rules(line: Line, plan: Plan) -> list[Problem]:
+    """Every rule that the plan breaks. A valid plan gives an empty list."""
+    checks = (
+        _every_task_placed,
+        _cycle_time,
+        _precedence,
+        _tests_follow_their_tasks,
+        _tests_precede_what_hides_them,
+        _no_task_checked_twice,
+        _final_test,
+        _shop_floor_rules,
+        _limits,
+    )
+    return [problem for check in checks for problem in check(line, plan)]
+
+
+def station_ticks(line: Line, plan: Plan) -> list[int]:
+    """The load of each station, on the line's clock."""
+    loads = [0] * plan.stations
+    for known, placed in ((line.task_by_id, plan.tasks), (line.test_by_id, plan.tests)):
+        for name, station in placed.items():
+            loads[station - 1] += line.clock.ticks(known[name].time)
+    return loads
+
+
+def _task_station(index: int) -> tuple[Ref]:
+    return (Ref("task", "current_station", index),)
+
+
+def _test_station(index: int) -> tuple[Ref]:
+    return (Ref("test", "current_station", index),)
+
+
+def _every_task_placed(line: Line, plan: Plan) -> Iterator[Problem]:
+    for index, task in enumerate(line.tasks):
+        if plan.tasks.get(task.id, 0) < 1:
+            yield Problem(f"task {task.id} has no station. Give it one.", _task_station(index))
+
+
+def _cycle_time(line: Line, plan: Plan) -> Iterator[Problem]:
+    if math.isinf(line.cycle_time):
+        return
+    cycle = line.clock.ticks(line.cycle_time)
+    for station, load in enumerate(station_ticks(line, plan), 1):
+        if load > cycle:
+            there = [_task_station(i) for i, t in enumerate(line.tasks) if plan.tasks.get(t.id) == station]
+            there += [_test_station(k) for k, t in enumerate(line.tests) if plan.tests.get(t.id) == station]
+            yield Problem(
+                f"station {station} has {line.clock.time(load):.12g} of work, more than the cycle time of "
+                f"{line.cycle_time:.12g}. Move some of it to another station.",
+                there[0],
+            )
+
+
+def _precedence(line: Line, plan: Plan) -> Iterator[Problem]:
+    for index, task in enumerate(line.tasks):
+        station = plan.tasks.get(task.id, math.inf)
+        for before in task.predecessors:
+            if plan.tasks.get(before, 0) > station:
+                yield Problem(
+                    f"task {task.id} is at station {station}, before its predecessor {before} at station "
+                    f"{plan.tasks[before]}. Move one of them.",
+                    _task_station(index),
+                )
+
+
+def _tests_follow_their_tasks(line: Line, plan: Plan) -> Iterator[Problem]:
+    for index, test in enumerate(line.tests):
+        station = plan.tests.get(test.id, math.inf)
+        if late := [task for task in test.needs if plan.tasks.get(task, 0) > station]:
+            yield Problem(
+                f"test {test.id} is at station {station}, before {named('task', late)} that it needs. "
+                "Move the test later.",
+                _test_station(index),
+            )
+
+
+def _tests_precede_what_hides_them(line: Line, plan: Plan) -> Iterator[Problem]:
+    for index, test in enumerate(line.tests):
+        station = plan.tests.get(test.id, 0)
+        if early := [task for task in test.hidden_by if plan.tasks.get(task, math.inf) <= station]:
+            yield Problem(
+                f"test {test.id} is at station {station}, where it is hidden by {named('task', early)}. "
+                "It must be at an earlier station than any task that hides it.",
+                _test_station(index),
+            )
+
+
+def _no_task_checked_twice(line: Line, plan: Plan) -> Iterator[Problem]:
+    checkers = defaultdict(list)
+    for test in chosen_tests(line, plan):
+        for task in test.checks:
+            checkers[task].append(test.id)
+    shared = defaultdict(list)
+    for task, tests in checkers.items():
+        if len(tests) > 1:
+            shared[tuple(tests)].append(task)
+    for overlapping, tasks in shared.items():
+        yield Problem(
+            f"{named('test', overlapping)} each check {named('task', tasks)}. Keep only one of these tests.",
+            tuple(_test_station(k)[0] for k, test in enumerate(line.tests) if test.id in overlapping),
+        )
+
+
+def _final_test(line: Line, plan: Plan) -> Iterator[Problem]:
+    setting = (Ref("line", "final_test"),)
+    if plan.final_test and line.final_test_cost is None:
+        yield Problem("the final test is run but has no cost. Fill it in.", (Ref("line", "final_test_cost"),))
+    if plan.final_test and line.final_test == "never":
+        yield Problem("the final test is run, but Final test is Never.", setting)
+    if not plan.final_test and line.final_test == "always":
+        yield Problem("the final test is not run, but Final test is Always.", setting)
+
+
+def _shop_floor_rules(line: Line, plan: Plan) -> Iterator[Problem]:
+    for index, rule in enumerate(line.rules):
+        if breach := _breach(rule, plan):
+            yield Problem(f"{rule.kind.capitalize()} is broken: {breach}.", (Ref("rule", "kind", index),))
+
+
+def _breach(rule: Rule, plan: Plan) -> str | None:
+    if rule.kind == "require":
+        missing = [test for test in rule.tests if test not in plan.tests]
+        return f"the plan leaves out {named('test', missing)}" if missing else None
+    if rule.kind == "forbid":
+        used = [test for test in rule.tests if test in plan.tests]
+        return f"the plan uses {named('test', used)}" if used else None
+
+    placed = {f"task {task}": plan.tasks[task] for task in rule.tasks if task in plan.tasks}
+    placed |= {f"test {test}": plan.tests[test] for test in rule.tests if test in plan.tests}
+    stations = list(placed.values())
+    if rule.kind == "together":
+        offenders = list(placed) if len(set(stations)) > 1 else []
+    elif rule.kind == "apart":
+        offenders = [name for name, station in placed.items() if stations.count(station) > 1]
+    else:
+        first, last = rule.from_station or 1, rule.to_station or math.inf
+        offenders = [name for name, station in placed.items() if not first <= station <= last]
+    return listed([f"{name} is at station {placed[name]}" for name in offenders]) or None
+
+
+def _limits(line: Line, plan: Plan) -> Iterator[Problem]:
+    if line.max_stations is not None and plan.stations > line.max_stations:
+        yield Problem(
+            f"the plan has {plan.stations} stations, and Max stations is {line.max_stations}.",
+            (Ref("line", "max_stations"),),
+        )
+    if line.max_moves is not None and (moves := len(moved_tasks(line, plan))) > line.max_moves:
+        yield Problem(
+            f"the plan moves {counted(moves, 'task')}, and Max moves is {line.max_moves}.",
+            (Ref("line", "max_moves"),),
+        )
+    most = line.max_defective_ppm
+    if most is not None and (ppm := defective_ppm(line, plan)) > most * (1 + PPM_TOLERANCE):
+        yield Problem(
+            f"the plan ships {ppm:,.7g} defective units per million, and Max defective ppm is {most:,.7g}.",
+            (Ref("line", "max_defective_ppm"),),
+        )

@@ -1,0 +1,146 @@
+"""What a planner describes (a Line) and what they get back (a Plan)."""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Literal
+
+from lbq_xl.line.clock import Clock, clock_for
+
+RuleKind = Literal["together", "apart", "stations", "require", "forbid"]
+FinalTest = Literal["optional", "always", "never"]
+Goal = Literal["least cost", "shortest cycle"]
+
+
+def _as_ids(owner: object, *fields: str) -> None:
+    """Store each field as a tuple of distinct text IDs, so a list, a number or one bare ID will do."""
+    for name in fields:
+        given = getattr(owner, name)
+        many = given if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+        object.__setattr__(owner, name, tuple(dict.fromkeys(map(str, many))))
+
+
+@dataclass(frozen=True)
+class Task:
+    """One assembly task. In the paper: t, PT, d, Clin, CF and CE. Its costs are per defect."""
+
+    id: str
+    time: float
+    predecessors: Sequence[str] = ()
+    description: str = ""
+    defect_rate: float = 0.0
+    inline_repair_cost: float = 0.0
+    final_repair_cost: float = 0.0
+    external_failure_cost: float = 0.0
+    current_station: int | None = None
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "id", str(self.id))
+        _as_ids(self, "predecessors")
+
+
+@dataclass(frozen=True)
+class Inspection:
+    """One test on offer. In the paper: tau, OT, PI, H, PR with CP, CO, FC and Clin.
+
+    `position_costs` maps a task to what it adds to each repair when it is done at an earlier station.
+    Without a `repair_cost`, equation (25) derives one.
+    """
+
+    id: str
+    time: float
+    checks: Sequence[str] = ()
+    predecessors: Sequence[str] = ()
+    hidden_by: Sequence[str] = ()
+    position_costs: Mapping[str, float] = field(default_factory=dict)
+    description: str = ""
+    test_cost: float = 0.0
+    fixed_repair_cost: float = 0.0
+    repair_cost: float | None = None
+    current_station: int | None = None
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "id", str(self.id))
+        object.__setattr__(self, "position_costs", {str(i): cost for i, cost in self.position_costs.items()})
+        _as_ids(self, "checks", "predecessors", "hidden_by")
+
+    @property
+    def needs(self) -> tuple[str, ...]:
+        """The tasks that must be done first: its predecessors, and everything it checks."""
+        return tuple(dict.fromkeys((*self.predecessors, *self.checks)))
+
+
+@dataclass(frozen=True)
+class Rule:
+    """A shop-floor rule. Together, apart and stations bind a listed test only if it is chosen."""
+
+    kind: RuleKind
+    tasks: Sequence[str] = ()
+    tests: Sequence[str] = ()
+    from_station: int | None = None
+    to_station: int | None = None
+
+    def __post_init__(self) -> None:
+        _as_ids(self, "tasks", "tests")
+
+
+@dataclass(frozen=True)
+class Plan:
+    """The station, counted from 1, of every task and of every chosen test."""
+
+    tasks: Mapping[str, int]
+    tests: Mapping[str, int] = field(default_factory=dict)
+    final_test: bool = False
+
+    @property
+    def stations(self) -> int:
+        """How many stations are paid for: an empty one before the last counts."""
+        return max((*self.tasks.values(), *self.tests.values()), default=0)
+
+
+@dataclass(frozen=True)
+class Line:
+    """A whole problem. Costs are per unit made, and all times share one unit.
+
+    No `final_test_cost` means that no final test is on offer. Only the goal "shortest cycle" can do
+    without a `cycle_time`. `demand` (units per period) changes no plan; it is for reporting.
+    """
+
+    tasks: Sequence[Task]
+    cycle_time: float = math.inf
+    tests: Sequence[Inspection] = ()
+    station_cost: float = 1.0
+    final_test_cost: float | None = None
+    rules: Sequence[Rule] = ()
+    final_test: FinalTest = "optional"
+    max_stations: int | None = None
+    max_defective_ppm: float | None = None
+    move_cost: float = 0.0
+    max_moves: int | None = None
+    current_final_test: bool = False
+    demand: float | None = None
+    goal: Goal = "least cost"
+
+    def __post_init__(self) -> None:
+        for name in ("tasks", "tests", "rules"):
+            object.__setattr__(self, name, tuple(getattr(self, name)))
+
+    @cached_property
+    def task_by_id(self) -> Mapping[str, Task]:
+        return {task.id: task for task in self.tasks}
+
+    @cached_property
+    def test_by_id(self) -> Mapping[str, Inspection]:
+        return {test.id: test for test in self.tests}
+
+    @cached_property
+    def clock(self) -> Clock:
+        return clock_for([task.time for task in self.tasks] + [test.time for test in self.tests])
+
+    @property
+    def current_plan(self) -> Plan | None:
+        """Today's line, valid or not, if any task has a current station."""
+        tasks = {task.id: task.current_station for task in self.tasks if task.current_station is not None}
+        tests = {test.id: test.current_station for test in self.tests if test.current_station is not None}
+        return Plan(tasks, tests, self.current_final_test) if tasks else None

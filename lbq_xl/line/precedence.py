@@ -1,0 +1,83 @@
+"""What follows from the precedence graph: an order of work, its cycles, and tests that can never run."""
+
+import heapq
+from collections.abc import Mapping, Sequence
+
+from lbq_xl.line.model import Line
+from lbq_xl.line.problems import Problem, Ref
+
+
+def workable_order(predecessors: Mapping[str, Sequence[str]]) -> list[str]:
+    """The tasks with each after its predecessors, and otherwise as given. Tasks on or behind a cycle drop out."""
+    ids = list(predecessors)
+    waiting = [0] * len(ids)
+    followers: dict[str, list[int]] = {task: [] for task in ids}
+    for place, task in enumerate(ids):
+        for before in predecessors[task]:
+            if before in followers:
+                followers[before].append(place)
+                waiting[place] += 1
+    ready = [place for place, count in enumerate(waiting) if not count]
+    order = []
+    while ready:
+        order.append(ids[heapq.heappop(ready)])
+        for place in followers[order[-1]]:
+            waiting[place] -= 1
+            if not waiting[place]:
+                heapq.heappush(ready, place)
+    return order
+
+
+def task_order(line: Line) -> list[str]:
+    return workable_order({task.id: task.predecessors for task in line.tasks})
+
+
+def cycles(line: Line) -> list[list[str]]:
+    """Separate precedence cycles, each as tasks that must precede the next, with the first again at the end."""
+    stuck = {task.id: task.predecessors for task in line.tasks}
+    found: list[list[str]] = []
+    while True:
+        for task in workable_order(stuck):
+            del stuck[task]
+        if not stuck:
+            return found
+        path: dict[str, int] = {}
+        task = next(iter(stuck))
+        while task not in path:
+            path[task] = len(path)
+            task = next(before for before in stuck[task] if before in stuck)
+        cycle = list(path)[path[task] :]
+        found.append([task, *reversed(cycle)])
+        for task in cycle:
+            del stuck[task]
+
+
+def tests_that_never_run(line: Line) -> dict[str, Problem]:
+    """A warning for each test that no plan can hold, by test ID."""
+    bit = {task: 1 << place for place, task in enumerate(line.task_by_id)}
+    done_with: dict[str, int] = {}
+    for task in task_order(line):
+        done_with[task] = bit[task]
+        for before in line.task_by_id[task].predecessors:
+            done_with[task] |= done_with.get(before, 0)
+
+    warnings = {}
+    for index, test in enumerate(line.tests):
+        hiding = sum(bit.get(task, 0) for task in test.hidden_by)
+        need = next((task for task in test.needs if done_with.get(task, 0) & hiding), None)
+        if need is not None:
+            hider = next(task for task in test.hidden_by if done_with[need] & bit.get(task, 0))
+            cause = "which hides it" if hider == need else f"which comes after task {hider}, and that hides it"
+            why = f"it needs task {need}, {cause}. Remove that mark on H if the test is wanted"
+            ref = Ref("test", "hidden_by", index, hider)
+        elif line.goal == "least cost" and _longer_than_cycle(line, test.time):
+            why = f"it takes {test.time:g}, more than the cycle time of {line.cycle_time:g}. Shorten or split it"
+            ref = Ref("test", "time", index)
+        else:
+            continue
+        warnings[test.id] = Problem(f"test {test.id} can never run: {why}.", (ref,), is_warning=True)
+    return warnings
+
+
+def _longer_than_cycle(line: Line, time: float) -> bool:
+    return time > line.cycle_time and line.clock.ticks(time) > line.clock.ticks(line.cycle_time)

@@ -1,0 +1,168 @@
+"""A plan with its checked figures: as evaluated, as solved, and beside the sequential methods."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, fields, replace
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, Literal
+
+from lbq_xl.line import tables
+from lbq_xl.line.checker import broken_rules, station_ticks
+from lbq_xl.line.costs import Costs, Term, defective_ppm, price, terms
+from lbq_xl.line.model import Line, Plan
+from lbq_xl.line.problems import Problem
+from lbq_xl.line.verdicts import Verdict, verdicts
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+OPTIMAL_GAP = 1e-6
+"""A plan counts as proved optimal when its bound is within this share of its cost."""
+
+SolverName = Literal["auto", "highs", "paper"]
+DEFAULT_TIME_LIMIT = 30.0
+
+
+def relative_gap(cost: float, lower_bound: float) -> float:
+    return max(cost - lower_bound, 0.0) / cost if cost > 0 else 0.0
+
+
+@dataclass(frozen=True)
+class Evaluation:
+    """Any plan for a line, priced and checked. Every figure is computed from the plan itself."""
+
+    line: Line
+    plan: Plan
+
+    @cached_property
+    def costs(self) -> Costs:
+        return price(self.line, self.plan)
+
+    @cached_property
+    def broken_rules(self) -> tuple[Problem, ...]:
+        return tuple(broken_rules(self.line, self.plan))
+
+    @property
+    def status(self) -> str:
+        """Either "feasible" or "infeasible"; a Result can also be "optimal"."""
+        return "infeasible" if self.broken_rules else "feasible"
+
+    @property
+    def total_cost(self) -> float:
+        return self.costs.total
+
+    @property
+    def efficiency(self) -> float:
+        """Total task and test time, over stations times cycle time."""
+        work = self.line.clock.time(sum(station_ticks(self.line, self.plan)))
+        return work / (self.plan.stations * self.line.cycle_time)
+
+    @property
+    def smoothness_index(self) -> float:
+        """The square root of the sum of the stations' squared idle times."""
+        return math.hypot(*(row.idle_time for row in tables.stations(self.line, self.plan)))
+
+    @property
+    def defective_ppm(self) -> float:
+        return defective_ppm(self.line, self.plan)
+
+    @property
+    def assignments(self) -> "DataFrame":
+        return _frame(tables.Operation, tables.operations(self.line, self.plan))
+
+    @property
+    def station_loads(self) -> "DataFrame":
+        return _frame(tables.Station, tables.stations(self.line, self.plan))
+
+    @property
+    def inspections(self) -> "DataFrame":
+        return _frame(Verdict, verdicts(self.line, self.plan, is_cheapest=self.status == "optimal"))
+
+    @property
+    def coverage(self) -> "DataFrame":
+        return _frame(tables.Coverage, tables.coverage(self.line, self.plan))
+
+    @property
+    def cost_breakdown(self) -> "DataFrame":
+        return _frame(Term, terms(self.line, self.costs))
+
+    @property
+    def moves(self) -> "DataFrame":
+        return _frame(tables.Move, tables.moves(self.line, self.plan))
+
+
+@dataclass(frozen=True)
+class Result(Evaluation):
+    """A valid plan from a solver, and how much is proved about it.
+
+    With the goal "shortest cycle", `line` carries the cycle time found, `lower_bound` holds at that cycle
+    time, and no plan has a shorter one than `cycle_time_bound`. `stopped` means that the user ended the search.
+    """
+
+    lower_bound: float
+    seconds: float
+    found_by: str
+    bounded_by: str
+    stopped: bool = False
+    cycle_time_bound: float | None = None
+    today: Evaluation | None = None
+
+    @property
+    def gap(self) -> float:
+        """At most this share of the cost could still be saved."""
+        return relative_gap(self.total_cost, self.lower_bound)
+
+    @property
+    def status(self) -> Literal["optimal", "feasible"]:
+        is_shortest = self.cycle_time_bound is None or self.cycle_time_bound >= self.line.cycle_time
+        return "optimal" if is_shortest and self.gap <= OPTIMAL_GAP else "feasible"
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """LBQ beside the paper's two ways of choosing tests first and balancing afterwards.
+
+    A baseline is "optimal" when each of its own steps is proved, so that its cost is what that method gives.
+    """
+
+    lbq: Result
+    conf_p: Result
+    conf_kl: Result
+
+    def saving(self, baseline: Result) -> float:
+        return baseline.total_cost - self.lbq.total_cost
+
+    def relative_saving(self, baseline: Result) -> float:
+        """One term of the mean in equation (22)."""
+        return self.saving(baseline) / baseline.total_cost if baseline.total_cost else 0.0
+
+
+@dataclass(frozen=True)
+class Progress:
+    """Where a running solve stands. `cycle_time` is the best so far, while the shortest is being sought."""
+
+    seconds: float
+    time_limit: float
+    cost: float | None
+    lower_bound: float
+    cycle_time: float | None = None
+
+    @property
+    def gap(self) -> float | None:
+        return None if self.cost is None else relative_gap(self.cost, self.lower_bound)
+
+
+def evaluate_today(line: Line) -> Evaluation | None:
+    """Today's line, if there is one. Without a cycle time, it runs at the pace of its busiest station."""
+    plan = line.current_plan
+    if plan is None:
+        return None
+    if math.isinf(line.cycle_time):
+        line = replace(line, cycle_time=line.clock.time(max(1, *station_ticks(line, plan))))
+    return Evaluation(line, plan)
+
+
+def _frame(row_type: Any, rows: Sequence[object]) -> "DataFrame":
+    import pandas  # here, because loading it takes longer than solving a small line
+
+    return pandas.DataFrame(map(vars, rows), columns=[field.name for field in fields(row_type)])

@@ -1,0 +1,52 @@
+"""A sheet as plain cells, the same whether it came from a file or from a live workbook."""
+
+import datetime
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+
+Position = tuple[int, int]
+"""Row and column, both counted from 1."""
+
+
+@dataclass(frozen=True)
+class CellError:
+    """A cell that shows an error, such as #N/A."""
+
+    text: str
+
+
+@dataclass(frozen=True)
+class Uncalculated:
+    """A formula that was saved without its value."""
+
+
+Value = str | float | bool | datetime.datetime | CellError | Uncalculated
+
+
+@dataclass(frozen=True)
+class Grid:
+    """The filled cells of one sheet.
+
+    Every number is a float, and that includes a clock time, which is a share of a day: only its number
+    format tells. Formats and formulas are functions because a live workbook is slow to give them.
+    """
+
+    name: str
+    cells: Mapping[Position, Value]
+    number_format: Callable[[Position], str] = lambda _: "General"
+    formulas: Callable[[], Mapping[Position, str]] = dict
+
+
+def column_letters(column: int) -> str:
+    rest, letter = divmod(column - 1, 26)
+    return (column_letters(rest) if rest else "") + chr(ord("A") + letter)
+
+
+def cell_name(position: Position) -> str:
+    """For example `D7`."""
+    return f"{column_letters(position[1])}{position[0]}"
+
+
+def place(sheet: str, position: Position) -> str:
+    """A cell as messages name it, for example `Tasks!D7`."""
+    return f"{sheet}!{cell_name(position)}"
