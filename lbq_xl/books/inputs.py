@@ -1,0 +1,44 @@
+"""Finds the input sheets of a workbook, wherever it is."""
+
+from collections.abc import Mapping
+from typing import Protocol
+
+from lbq_xl.line.problems import InputError
+from lbq_xl.sheets.grid import Grid
+from lbq_xl.sheets.layout import FORMAT_NAME, FORMAT_VERSION, INPUT_SHEETS
+
+
+class Readable(Protocol):
+    """The reading half of a Book."""
+
+    def sheet_names(self) -> list[str]: ...
+
+    def read(self, sheet: str) -> Grid: ...
+
+    def names(self) -> Mapping[str, str]: ...
+
+
+def input_sheets(book: Readable) -> dict[str, str]:
+    """What the workbook calls each input sheet that it has, by the layout's name for it."""
+    layout_name = {name.casefold(): name for name in INPUT_SHEETS}
+    found: dict[str, str] = {}
+    for sheet in book.sheet_names():
+        name = layout_name.get(sheet.strip().casefold())
+        if name and found.setdefault(name, sheet) != sheet:
+            raise InputError(f'The sheets "{found[name]}" and "{sheet}" could both be {name}. Rename one of them.')
+    return found
+
+
+def input_grids(book: Readable) -> dict[str, Grid]:
+    """The cells of each input sheet that the workbook has, by the layout's name for it."""
+    _ensure_known_format(book.names())
+    return {name: book.read(sheet) for name, sheet in input_sheets(book).items()}
+
+
+def _ensure_known_format(names: Mapping[str, str]) -> None:
+    stated = next((value for name, value in names.items() if name.casefold() == FORMAT_NAME), "1").strip('=" ')
+    if stated not in map(str, range(1, FORMAT_VERSION + 1)):
+        raise InputError(
+            f"This workbook is in format {stated}, and this lbq-xl reads up to format {FORMAT_VERSION}. "
+            "Install a newer lbq-xl."
+        )
