@@ -11,6 +11,8 @@ from lbq_xl.sheets.page import Style
 
 NOTICE = "OUT OF DATE: the inputs have changed since these results were made. Press Solve."
 NOTICE_STYLE = Style(bold=True, size=11, colour=theme.ALERT_RED)
+NOTICE_NAME = "lbq_notice"
+"""The defined name of the cell on Start that shows the notice."""
 SUMMARY_CELL = (3, 1)
 """Where Summary leaves room for the notice."""
 

@@ -1,0 +1,181 @@
+"""Turns a Line into input sheets, laid out as in the template."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+
+from lbq_xl.line.model import Line
+from lbq_xl.sheets import layout, theme
+from lbq_xl.sheets.layout import Input, Matrix, Table
+from lbq_xl.sheets.page import Block, Content, Page, Style
+
+HEADER_ROW = 4
+"""Above it are a title, a hint, and a row of column hints or of the tests' descriptions."""
+FIRST_TEST_COLUMN = 3
+MONEY_FORMAT = "#,##0.00"
+
+Values = Mapping[str, object]
+"""One row of a table, or all of Costs and Settings, by the field of each input."""
+
+NAMED_ROW_HEADERS = (layout.NAME.header, layout.VALUE.header)
+MATRIX_HEADERS = (layout.CORNER, layout.TASKS["description"].header)
+MATRIX_WIDTHS = (11, 34)
+MARK_WIDTH = 6.5
+
+_WIDTHS = {"id": 11, "text": 36, "tasks": 20, "tests": 20}
+_WORDS = ("id", "text", "tasks", "tests", "choice")
+
+
+def width_of(entry: Input) -> float:
+    return _WIDTHS.get(entry.kind, 15)
+
+
+def style_of(entry: Input, money_format: str = MONEY_FORMAT, time_format: str = "General") -> Style:
+    """IDs and lists are text, or Excel would turn `1,2` into a decimal and `1-2` into a date.
+
+    A rate is not a percentage cell, in which Excel takes a typed 0.02 for 0.02%.
+    """
+    if entry.kind in _WORDS:
+        is_id = entry.kind in ("id", "tasks", "tests")
+        return replace(theme.BODY, number_format="@" if is_id else "General", align="left")
+    number_format = {"money": money_format, "time": time_format}.get(entry.kind, "General")
+    return replace(theme.BODY, number_format=number_format, align="right")
+
+
+def title_of(sheet: Table | Matrix) -> str:
+    return f"{sheet.name}: {sheet.title.lower()}" if isinstance(sheet, Matrix) else sheet.name
+
+
+def table_rows(inputs: Sequence[Input], rows: Sequence[Values]) -> list[list[Content]]:
+    return [[_content(entry, row.get(entry.field)) for entry in inputs] for row in rows]
+
+
+def input_blocks(line: Line, position_cost: float | None = None) -> dict[str, list[Block]]:
+    """The line's values for each sheet of the template, which has the headers and styles already.
+
+    A `position_cost` goes on Costs, and CP then holds only the costs that differ from it.
+    """
+    first_row = HEADER_ROW + 1
+    blocks = {table.name: [Block((first_row, 1), table_rows(table.inputs, rows))] for table, rows in _tables(line)}
+    values = {**_line_values(line), "position_cost": position_cost}
+    for table in (layout.COSTS, layout.SETTINGS):
+        blocks[table.name] = [Block((first_row, 2), [[value] for value in table_rows(table.inputs, [values])[0]])]
+    for matrix, marks in _marks(line, position_cost):
+        blocks[matrix.name] = [*_labels(line), *marks] if line.tests else []
+    return blocks
+
+
+def input_pages(line: Line, money_format: str = MONEY_FORMAT, time_format: str = "General") -> list[Page]:
+    """The line as finished pages of plain values, without the sheets, columns and rows that it does not use."""
+
+    def styles(inputs: Sequence[Input]) -> list[Style]:
+        return [style_of(entry, money_format, time_format) for entry in inputs]
+
+    pages = []
+    for table, rows in _tables(line):
+        if used := _used(table, rows):
+            headers = [replace(theme.HEADER, align=style.align) for style in styles(used)]
+            body = [
+                Block((HEADER_ROW, 1), [[entry.header for entry in used]], headers, height=28),
+                Block((HEADER_ROW + 1, 1), table_rows(used, rows), styles(used)),
+            ]
+            pages.append(_page(table, body, [width_of(entry) for entry in used]))
+    pages += [_matrix_page(line, matrix, marks) for matrix, marks in _marks(line, None) if marks]
+    values = _line_values(line)
+    for table in (layout.COSTS, layout.SETTINGS):
+        used = _used(table, [values])
+        body = [Block((HEADER_ROW, 1), [NAMED_ROW_HEADERS], [theme.HEADER, replace(theme.HEADER, align="right")])]
+        for row, (entry, style) in enumerate(zip(used, styles(used), strict=True), HEADER_ROW + 1):
+            cells = [entry.header, _content(entry, values[entry.field])]
+            body.append(Block((row, 1), [cells], [theme.BODY, replace(style, align="right")]))
+        pages.append(_page(table, body, [22, 16]))
+    return sorted(pages, key=lambda page: layout.LINE_SHEETS.index(page.name))
+
+
+def _page(sheet: Table | Matrix, body: Sequence[Block], widths: Sequence[float]) -> Page:
+    title = Block((1, 1), [[title_of(sheet)]], [theme.TITLE], height=26)
+    note = Block((2, 1), [["The inputs behind the results."]], [theme.NOTE])
+    return Page(sheet.name, [title, note, *body], widths, header_row=HEADER_ROW, landscape=sum(widths) > 95)
+
+
+def _matrix_page(line: Line, matrix: Matrix, marks: Sequence[Block]) -> Page:
+    header = [*MATRIX_HEADERS, *(test.id for test in line.tests)]
+    centred = replace(theme.HEADER, align="center")
+    marked = Style(align="center", fill=theme.TEST_AMBER)
+    body = [
+        Block((HEADER_ROW, 1), [header], [theme.HEADER] * 2 + [centred] * len(line.tests)),
+        Block((HEADER_ROW + 1, 1), [[task.id, task.description or None] for task in line.tasks], [theme.BODY] * 2),
+        *(replace(mark, styles=[marked]) for mark in marks),
+    ]
+    return _page(matrix, body, [*MATRIX_WIDTHS, *(max(MARK_WIDTH, len(test.id) + 2) for test in line.tests)])
+
+
+def _used(table: Table, rows: Sequence[Values]) -> list[Input]:
+    return [entry for entry in table.inputs if any(_content(entry, row.get(entry.field)) is not None for row in rows)]
+
+
+def _tables(line: Line) -> list[tuple[Table, Sequence[Values]]]:
+    """A column of nothing but zeros is left blank, unless the reader would ask for it."""
+    has_defects = any(task.defect_rate for task in line.tasks)
+    derives_repair = any(test.repair_cost is None for test in line.tests)
+    is_asked_for = {
+        "defect_rate": False,
+        "external_failure_cost": has_defects,
+        "final_repair_cost": has_defects and line.final_test_cost is not None,
+        "inline_repair_cost": derives_repair,
+        "fixed_repair_cost": derives_repair,
+    }
+
+    def rows(things: Sequence[object]) -> list[Values]:
+        blank = {
+            field: None
+            for field, is_asked in is_asked_for.items()
+            if not is_asked and not any(getattr(thing, field, 0) for thing in things)
+        }
+        return [vars(thing) | blank for thing in things]
+
+    return [(layout.TASKS, rows(line.tasks)), (layout.TESTS, rows(line.tests)), (layout.RULES, rows(line.rules))]
+
+
+def _line_values(line: Line) -> Values:
+    return vars(line) | {
+        "cycle_time": line.cycle_time if math.isfinite(line.cycle_time) else None,
+        "move_cost": line.move_cost or None,
+        "current_final_test": line.current_final_test or None,
+    }
+
+
+def _content(entry: Input, value: object) -> Content:
+    if value is None:
+        return None
+    if entry.kind == "choice":
+        return next(label for label, meaning in entry.choices.items() if meaning == value)
+    if isinstance(value, tuple):
+        return ("; " if any("," in name for name in value) else ", ").join(value) or None
+    return float(value) if isinstance(value, int | float) else str(value) or None
+
+
+def _labels(line: Line) -> list[Block]:
+    across = [[test.description or None for test in line.tests], [test.id for test in line.tests]]
+    down = [[task.id, task.description or None] for task in line.tasks]
+    return [Block((HEADER_ROW - 1, FIRST_TEST_COLUMN), across), Block((HEADER_ROW + 1, 1), down)]
+
+
+def _marks(line: Line, position_cost: float | None) -> Iterator[tuple[Matrix, list[Block]]]:
+    """One block a mark, as a matrix is mostly empty."""
+    row_of = {task.id: row for row, task in enumerate(line.tasks, HEADER_ROW + 1)}
+    columns: dict[Matrix, list[Mapping[str, float]]] = {
+        layout.OT: [dict.fromkeys(test.checks, 1.0) for test in line.tests],
+        layout.H: [dict.fromkeys(test.hidden_by, 1.0) for test in line.tests],
+        layout.PR: [dict.fromkeys(test.position_costs, 1.0) for test in line.tests],
+        layout.CP: [
+            {task: cost for task, cost in test.position_costs.items() if cost != position_cost} for test in line.tests
+        ],
+    }
+    for matrix, marks in columns.items():
+        cells = [
+            Block((row_of[task], column), [[float(value)]])
+            for column, of_test in enumerate(marks, FIRST_TEST_COLUMN)
+            for task, value in of_test.items()
+        ]
+        yield matrix, cells
