@@ -1,10 +1,17 @@
 """What to put on a sheet, described once for both kinds of book."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-from lbq_xl.sheets.grid import Position
+from lbq_xl.sheets.grid import Position, column_letters
+
+SHAPE_PREFIX = "LBQ "
+"""Starts the name of each chart and picture of ours, which tells them from the planner's."""
+
+_LONGEST_TEXT = 32_767
+_UNSTORABLE = re.compile("[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
 @dataclass(frozen=True)
@@ -41,6 +48,7 @@ class Style:
     align: Literal["general", "left", "center", "right"] = "general"
     wrap: bool = False
     rule: str | None = None
+    indent: int = 0
 
 
 @dataclass(frozen=True)
@@ -56,6 +64,11 @@ class Block:
     styles: Sequence[Style] = ()
     span: int = 1
     height: float | None = None
+
+    def cells(self) -> Iterator[tuple[Position, Content]]:
+        for row, contents in enumerate(self.rows, self.corner[0]):
+            for column, content in enumerate(contents, self.corner[1]):
+                yield (row, column), content
 
 
 @dataclass(frozen=True)
@@ -101,6 +114,7 @@ class Page:
     """The whole content of a sheet that we own. It prints one page wide.
 
     `widths` are in characters. Rows down to `header_row` stay in view, and that row repeats in print.
+    An `optional` page has nothing to tell: it clears an earlier one, and is not worth a new sheet.
     """
 
     name: str
@@ -111,3 +125,34 @@ class Page:
     header_row: int | None = None
     landscape: bool = False
     one_page: bool = False
+    optional: bool = False
+
+
+def cell_text(text: str) -> str:
+    """Text as a cell can hold it: a space for each control character, and cut at Excel's limit."""
+    text = _UNSTORABLE.sub(" ", text.replace("\r\n", "\n"))
+    units = text.encode("utf-16-le")  # Excel counts an emoji as two
+    if len(units) <= 2 * _LONGEST_TEXT:
+        return text
+    return units[: 2 * _LONGEST_TEXT - 2].decode("utf-16-le", "ignore") + "…"
+
+
+def quoted(sheet: str) -> str:
+    """A sheet's name as a formula spells it."""
+    return "'" + sheet.replace("'", "''") + "'"
+
+
+def reference(sheet: str, *corners: Position) -> str:
+    """A cell or a range as a formula spells it, for example `'Cost breakdown'!$A$5:$A$10`."""
+    return quoted(sheet) + "!" + ":".join(f"${column_letters(column)}${row}" for row, column in corners)
+
+
+def split_reference(text: str) -> tuple[str, Position | None]:
+    """The sheet and the first cell that a reference names, as far as it names any."""
+    sheet, _, cells = text.lstrip("=").replace("#REF!", "").rpartition("!")
+    if sheet.startswith("'"):
+        sheet = sheet[1:-1].replace("''", "'")
+    cell = re.match(r"\$?([A-Z]{1,3})\$?(\d+)", cells)
+    if not cell:
+        return sheet, None
+    return sheet, (int(cell[2]), sum((ord(letter) - 64) * 26**place for place, letter in enumerate(cell[1][::-1])))

@@ -4,11 +4,13 @@ from lbq_xl.sheets.page import Style
 
 FONT = "Calibri"
 
+INK = "1F2933"
 NAVY = "1F3A5F"
 TASK_BLUE = "3E7CB1"
 TEST_AMBER = "F2A541"
 ALERT_RED = "B3261E"
 GOOD_GREEN = "2E7D4F"
+LINK = "0B5CAD"
 MUTED = "616E7C"
 HAIRLINE = "D9DEE4"
 PANEL = "EEF3F8"

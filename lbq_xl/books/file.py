@@ -1,0 +1,96 @@
+"""A workbook on disk, as a Book. Nothing reaches the disk before `save`."""
+
+import tempfile
+from collections.abc import Mapping, Sequence
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Self
+
+from lbq_xl.books.file_reader import FileReader
+from lbq_xl.books.saving import ensure_writable, save_atomically
+from lbq_xl.books.xlsx.changes import Changes, changed
+from lbq_xl.line.problems import FileError
+from lbq_xl.sheets.grid import Grid
+from lbq_xl.sheets.page import Block, Page
+
+__all__ = ["FileBook", "ensure_writable"]
+
+
+class FileBook:
+    """Gathers what is written to it, and applies it all at once when it is saved or read back."""
+
+    def __init__(self, path: Path | str) -> None:
+        self.path = Path(path)
+        self._open = ExitStack()
+        self._reader: FileReader | None = FileReader(self.path)
+        self._open.callback(self._reader.close)
+        self._sheets = self._reader.sheet_names()
+        self._names = dict(self._reader.names())
+        self._data = self.path.read_bytes()
+        self._changes = Changes()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        self._open.close()
+        self._reader = None
+
+    def sheet_names(self) -> list[str]:
+        return list(self._sheets)
+
+    def names(self) -> Mapping[str, str]:
+        return dict(self._names)
+
+    def read(self, sheet: str) -> Grid:
+        if sheet in self._changes.pages or sheet in self._changes.edits:
+            self._apply(self.path)
+        if self._reader is None:
+            copy = Path(self._open.enter_context(tempfile.TemporaryDirectory()), self.path.name)
+            copy.write_bytes(self._data)
+            self._reader = FileReader(copy)
+            self._open.callback(self._reader.close)
+        return self._reader.read(sheet)
+
+    def define(self, name: str, refers_to: str) -> None:
+        if self._names.get(name) != refers_to:
+            self._names[name] = self._changes.names[name] = refers_to
+
+    def refill(self, page: Page, *, hidden: bool = False) -> None:
+        if page.name not in self._sheets:
+            self._sheets.append(page.name)
+        if hidden:
+            self._changes.hidden.add(page.name)
+        self._changes.pages[page.name] = page
+        self._changes.edits.pop(page.name, None)
+
+    def edit(self, sheet: str, blocks: Sequence[Block]) -> None:
+        self._changes.edits.setdefault(sheet, []).extend(blocks)
+
+    def ensure_can_save(self, target: Path | str | None = None) -> None:
+        """Raise a FileError now, before any long work, if `save` would."""
+        target = Path(target or self.path)
+        if target.suffix.lower() not in (".xlsm", self.path.suffix.lower()):
+            raise FileError(
+                f"{target} must end in {self.path.suffix}, like the workbook that it is a copy of. "
+                "For a copy without macros, use `lbq share`."
+            )
+        ensure_writable(target)
+
+    def save(self, target: Path | str | None = None) -> None:
+        """Save in place, or as the copy `target`. If that fails, the file is as it was."""
+        self.ensure_can_save(target)
+        target = Path(target or self.path)
+        self._apply(target)
+        save_atomically(target, self._data)
+
+    def _apply(self, target: Path) -> None:
+        self.close()  # what it reads is about to be out of date, and Windows cannot replace an open file
+        try:
+            self._data = changed(self._data, self._changes, target.suffix.lower())
+        except (RuntimeError, OSError) as error:
+            raise FileError(f"{target} could not be written: {error}. It is as it was.") from error
+        self._changes = Changes()

@@ -1,0 +1,1 @@
+"""Changes an .xlsx or .xlsm package: excelize writes the cells, and the other modules do what it cannot."""

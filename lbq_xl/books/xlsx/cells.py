@@ -1,0 +1,161 @@
+"""Writes cells, styles, print set-up and names through excelize."""
+
+import math
+import re
+import tempfile
+import zipfile
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+import excelize
+
+from lbq_xl.books.xlsx.package import Package
+from lbq_xl.sheets import theme
+from lbq_xl.sheets.grid import cell_name, column_letters
+from lbq_xl.sheets.page import Block, Content, Formula, Link, Page, Style, cell_text, quoted
+
+_A4 = 9
+_WHOLE_SHEET = "A1:XFD1048576"
+_FILLED_CELL = re.compile(r'<(?:\w+:)?c(?=\s)[^>]*?\sr="(\w+)"[^>]*(?<!/)>')
+_PRINT_TITLES = "_xlnm.Print_Titles"
+
+
+def new_workbook(first_sheet: str, title: str) -> bytes:
+    """A workbook of one empty sheet, whose properties name no person or machine."""
+    with _closing(excelize.new_file()) as file:
+        file.set_sheet_name("Sheet1", first_sheet)
+        file.set_doc_props(excelize.DocProperties(title=title, creator="lbq-xl"))
+        return _saved(file, ".xlsx")
+
+
+def written(
+    package: Package,
+    suffix: str,
+    pages: Mapping[str, Page],
+    edits: Mapping[str, Sequence[Block]],
+    names: Mapping[str, str],
+) -> bytes:
+    """The workbook with the pages on their sheets, which must be there and empty, then the edits and names.
+
+    excelize rewrites each sheet that it looks at, so nothing here may visit them all, as hiding one does.
+    """
+    with _closing(excelize.open_reader(package.zipped(zipfile.ZIP_STORED))) as file:
+        styles: dict[Style, int] = {}
+        for page in pages.values():
+            _set_up(file, page)
+        for sheet in {**pages, **edits}:
+            filled = set(_FILLED_CELL.findall(package.text(package.sheets()[sheet])))
+            for block in (*(pages[sheet].blocks if sheet in pages else ()), *edits.get(sheet, ())):
+                _write(file, sheet, block, styles, filled)
+        for name, refers_to in names.items():
+            _define(file, name, refers_to)
+        file.set_calc_props(excelize.CalcPropsOptions(full_calc_on_load=True))
+        return _saved(file, suffix)
+
+
+@contextmanager
+def _closing(file: excelize.File) -> Iterator[excelize.File]:
+    try:
+        yield file
+    finally:
+        file.close()
+
+
+def _saved(file: excelize.File, suffix: str) -> bytes:
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, f"book{suffix}")
+        file.save_as(str(path))
+        return path.read_bytes()
+
+
+def _set_up(file: excelize.File, page: Page) -> None:
+    sheet = page.name
+    for column, width in enumerate(page.widths, 1):
+        file.set_col_width(sheet, column_letters(column), column_letters(column), width)
+    last_row = max((block.corner[0] + len(block.rows) - 1 for block in page.blocks), default=1)
+    last_column = max((block.corner[1] + len(row) - 1 for block in page.blocks for row in block.rows), default=1)
+    file.set_sheet_dimension(sheet, f"A1:{cell_name((max(last_row, 1), max(last_column, 1)))}")
+    file.set_sheet_view(sheet, 0, excelize.ViewOptions(show_grid_lines=False))
+    file.set_sheet_props(sheet, excelize.SheetPropsOptions(fit_to_page=True))
+    layout = excelize.PageLayoutOptions(
+        size=_A4,
+        orientation="landscape" if page.landscape else "portrait",
+        fit_to_width=1,
+        fit_to_height=int(page.one_page),
+    )
+    file.set_page_layout(sheet, layout)
+    margins = excelize.PageLayoutMarginsOptions(left=0.5, right=0.5, top=0.5, bottom=0.65, header=0.3, footer=0.3)
+    file.set_page_margins(sheet, margins)
+    file.set_header_footer(sheet, excelize.HeaderFooterOptions(odd_footer="&L&8&A&R&8Page &P of &N"))
+    # IDs such as 007 are text on purpose, and need no green triangle.
+    file.add_ignored_errors(sheet, _WHOLE_SHEET, excelize.IgnoredErrorsType.IgnoredErrorsNumberStoredAsText)
+    if row := page.header_row:
+        below = cell_name((row + 1, 1))
+        file.set_panes(sheet, excelize.Panes(freeze=True, y_split=row, top_left_cell=below, active_pane="bottomLeft"))
+        _define(file, _PRINT_TITLES, f"{quoted(sheet)}!${row}:${row}", scope=sheet)
+
+
+def _write(file: excelize.File, sheet: str, block: Block, styles: dict[Style, int], filled: set[str]) -> None:
+    if not block.rows:
+        return
+    top, left = block.corner
+    bottom = top + len(block.rows) - 1
+    for position, content in block.cells():
+        cell = cell_name(position)
+        if content is not None or cell in filled:  # a matrix is mostly empty, and so it stays small
+            _put(file, sheet, cell, content)
+            filled.add(cell)
+    for column, style in enumerate(block.styles, left):
+        if style not in styles:
+            styles[style] = file.new_style(described(style))
+        file.set_cell_style(
+            sheet, cell_name((top, column)), cell_name((bottom, column + block.span - 1)), styles[style]
+        )
+    if block.span > 1:
+        file.merge_cell(sheet, cell_name(block.corner), cell_name((top, left + block.span - 1)))
+    if block.height is not None:
+        for row in range(top, bottom + 1):
+            file.set_row_height(sheet, row, min(block.height, 409))
+
+
+def _put(file: excelize.File, sheet: str, cell: str, content: Content) -> None:
+    """One typed call a cell: excelize's calls for a whole row or column cost more per cell."""
+    match content:
+        case None | "":
+            file.set_cell_default(sheet, cell, "")
+        case str():
+            file.set_cell_str(sheet, cell, cell_text(content))
+        case bool():
+            file.set_cell_bool(sheet, cell, content)
+        case Formula():
+            file.set_cell_default(sheet, cell, "")
+            file.set_cell_formula(sheet, cell, content.text)
+        case Link():
+            _put(file, sheet, cell, content.text)
+            file.set_cell_hyperlink(sheet, cell, f"{quoted(content.sheet)}!{content.cell}", "Location")
+        case _ if math.isfinite(content):
+            file.set_cell_float(sheet, cell, float(content), -1, 64)
+        case _:
+            _put(file, sheet, cell, str(content))
+
+
+def described(style: Style) -> excelize.Style:
+    return excelize.Style(
+        font=excelize.Font(
+            family=theme.FONT, size=style.size, bold=style.bold, italic=style.italic, color=style.colour
+        ),
+        fill=excelize.Fill(type="pattern", pattern=1, color=[style.fill]) if style.fill else excelize.Fill(),
+        border=[excelize.Border(type="bottom", color=style.rule, style=1)] if style.rule else None,
+        alignment=excelize.Alignment(
+            horizontal=style.align, vertical="center", wrap_text=style.wrap, indent=style.indent
+        ),
+        custom_num_fmt=None if style.number_format in ("General", "@") else style.number_format,
+        num_fmt=49 if style.number_format == "@" else 0,
+    )
+
+
+def _define(file: excelize.File, name: str, refers_to: str, scope: str = "") -> None:
+    with suppress(RuntimeError):  # there is none to replace
+        file.delete_defined_name(excelize.DefinedName(name=name, scope=scope))
+    file.set_defined_name(excelize.DefinedName(name=name, refers_to=refers_to, scope=scope))

@@ -1,0 +1,138 @@
+"""A native chart's XML, with its figures cached so that previews and Protected View can draw it."""
+
+from collections.abc import Mapping, Sequence
+from html import escape
+
+from lbq_xl.books.xlsx.package import XML
+from lbq_xl.sheets import theme
+from lbq_xl.sheets.grid import Position
+from lbq_xl.sheets.page import Chart, Content, cell_text, reference
+
+CHART = "http://schemas.openxmlformats.org/drawingml/2006/chart"
+DRAWING = "http://schemas.openxmlformats.org/drawingml/2006/main"
+_AXES = '<c:axId val="1"/><c:axId val="2"/>'
+_MOST_LABELS = 20
+_LONGEST_LABEL = 255
+
+
+def chart_xml(chart: Chart, cells: Mapping[Position, Content]) -> str:
+    """`cells` are those of the sheet that the chart draws on."""
+    count = chart.source.last[1] - chart.source.first[1]
+    series = [_series(chart, cells, index, is_line=index >= count - chart.lines) for index in range(count)]
+    bars, lines = "".join(series[: count - chart.lines]), "".join(series[count - chart.lines :])
+    plot = (
+        f'<c:barChart><c:barDir val="{"col" if chart.kind == "column" else "bar"}"/>'
+        f'<c:grouping val="{"stacked" if count > 1 else "clustered"}"/><c:varyColors val="0"/>{bars}'
+        f'<c:gapWidth val="40"/><c:overlap val="100"/>{_AXES}</c:barChart>'
+    )
+    if lines:
+        plot += (
+            f'<c:lineChart><c:grouping val="standard"/><c:varyColors val="0"/>{lines}'
+            f'<c:marker val="1"/>{_AXES}</c:lineChart>'
+        )
+    legend = '<c:legend><c:legendPos val="b"/><c:overlay val="0"/></c:legend>' if count > 1 else ""
+    return (
+        f'{XML}<c:chartSpace xmlns:c="{CHART}" xmlns:a="{DRAWING}"><c:roundedCorners val="0"/>'
+        f'<c:chart>{_title(chart.title)}<c:autoTitleDeleted val="0"/>'
+        f"<c:plotArea><c:layout/>{plot}{_axes(chart, is_labelled=_is_labelled(chart))}</c:plotArea>"
+        f'{legend}<c:plotVisOnly val="0"/><c:dispBlanksAs val="gap"/></c:chart>'
+        f"<c:spPr>{_fill(theme.WHITE)}{_stroke(theme.HAIRLINE)}</c:spPr>{_text()}</c:chartSpace>"
+    )
+
+
+def _is_labelled(chart: Chart) -> bool:
+    """A few bars of one series carry their figures, and then need no scale."""
+    (top, left), (bottom, right) = chart.source.first, chart.source.last
+    return right - left == 1 and bottom - top <= _MOST_LABELS
+
+
+def _series(chart: Chart, cells: Mapping[Position, Content], index: int, *, is_line: bool) -> str:
+    (top, left), (bottom, _) = chart.source.first, chart.source.last
+    column, rows = left + 1 + index, range(top + 1, max(bottom, top + 1) + 1)
+    colour = chart.colours[index % len(chart.colours)]
+    sheet = chart.source.page
+    if is_line:
+        # A line through one point cannot be seen.
+        marker = f'"dash"/><c:size val="40"/><c:spPr>{_fill(colour)}</c:spPr>' if len(rows) == 1 else '"none"/>'
+        look = f"<c:spPr>{_stroke(colour, 22225)}</c:spPr><c:marker><c:symbol val={marker}</c:marker>"
+    else:
+        look = f'<c:spPr>{_fill(colour)}</c:spPr><c:invertIfNegative val="0"/>'
+        look += _labels(chart.number_format) if _is_labelled(chart) else ""
+    return (
+        f'<c:ser><c:idx val="{index}"/><c:order val="{index}"/>'
+        f"<c:tx>{_data('str', sheet, cells, [top], column)}</c:tx>{look}"
+        f"<c:cat>{_data('str', sheet, cells, rows, left)}</c:cat>"
+        f"<c:val>{_data('num', sheet, cells, rows, column)}</c:val>"
+        + ('<c:smooth val="0"/>' if is_line else "")
+        + "</c:ser>"
+    )
+
+
+def _data(kind: str, sheet: str, cells: Mapping[Position, Content], rows: Sequence[int], column: int) -> str:
+    values = (cells.get((row, column)) for row in rows)
+    points = "".join(
+        f'<c:pt idx="{index}"><c:v>{escape(cell_text(str(value)[:_LONGEST_LABEL]))}</c:v></c:pt>'
+        for index, value in enumerate(values)
+        if isinstance(value, int | float) or (kind == "str" and isinstance(value, str))
+    )
+    general = "<c:formatCode>General</c:formatCode>" if kind == "num" else ""
+    corners = dict.fromkeys([(rows[0], column), (rows[-1], column)])
+    return (
+        f"<c:{kind}Ref><c:f>{escape(reference(sheet, *corners), quote=False)}</c:f>"
+        f'<c:{kind}Cache>{general}<c:ptCount val="{len(rows)}"/>{points}</c:{kind}Cache></c:{kind}Ref>'
+    )
+
+
+def _labels(number_format: str) -> str:
+    shown = {"LegendKey": 0, "Val": 1, "CatName": 0, "SerName": 0, "Percent": 0, "BubbleSize": 0}
+    return (
+        f"<c:dLbls>{_number_format(number_format)}<c:spPr><a:noFill/></c:spPr>{_text()}"
+        '<c:dLblPos val="outEnd"/>'
+        + "".join(f'<c:show{what} val="{on}"/>' for what, on in shown.items())
+        + "</c:dLbls>"
+    )
+
+
+def _axes(chart: Chart, *, is_labelled: bool) -> str:
+    is_upright = chart.kind == "column"
+    ticks = '<c:majorTickMark val="none"/><c:minorTickMark val="none"/><c:tickLblPos val="nextTo"/>'
+    grid = "" if is_labelled else f"<c:majorGridlines><c:spPr>{_stroke(theme.HAIRLINE)}</c:spPr></c:majorGridlines>"
+    return (
+        f'<c:catAx><c:axId val="1"/><c:scaling><c:orientation val="{"minMax" if is_upright else "maxMin"}"/>'
+        f'</c:scaling><c:delete val="0"/><c:axPos val="{"b" if is_upright else "l"}"/>{ticks}'
+        f'<c:spPr>{_stroke(theme.MUTED)}</c:spPr>{_text(level=True)}<c:crossAx val="2"/><c:crosses val="autoZero"/>'
+        '<c:auto val="0"/><c:noMultiLvlLbl val="1"/></c:catAx>'
+        '<c:valAx><c:axId val="2"/><c:scaling><c:orientation val="minMax"/><c:min val="0"/></c:scaling>'
+        f'<c:delete val="{int(is_labelled)}"/><c:axPos val="{"l" if is_upright else "t"}"/>{grid}'
+        f"{_number_format(chart.number_format)}{ticks}<c:spPr><a:ln><a:noFill/></a:ln></c:spPr>"
+        '<c:crossAx val="1"/><c:crosses val="autoZero"/><c:crossBetween val="between"/></c:valAx>'
+    )
+
+
+def _title(title: str) -> str:
+    look = f'sz="1100" b="1">{_fill(theme.NAVY)}'
+    return (
+        f"<c:title><c:tx><c:rich><a:bodyPr/><a:p><a:pPr><a:defRPr {look}</a:defRPr></a:pPr>"
+        f'<a:r><a:rPr lang="en-GB" {look}</a:rPr><a:t>{escape(cell_text(title))}</a:t></a:r></a:p></c:rich></c:tx>'
+        '<c:overlay val="0"/></c:title>'
+    )
+
+
+def _text(*, level: bool = False) -> str:
+    body = '<a:bodyPr rot="0" vert="horz"/>' if level else "<a:bodyPr/>"
+    return (
+        f'<c:txPr>{body}<a:p><a:pPr><a:defRPr sz="900">{_fill(theme.INK)}<a:latin typeface="{theme.FONT}"/>'
+        '</a:defRPr></a:pPr><a:endParaRPr lang="en-GB"/></a:p></c:txPr>'
+    )
+
+
+def _number_format(code: str) -> str:
+    return f'<c:numFmt formatCode="{escape(code)}" sourceLinked="0"/>'
+
+
+def _fill(colour: str) -> str:
+    return f'<a:solidFill><a:srgbClr val="{colour}"/></a:solidFill>'
+
+
+def _stroke(colour: str, width: int = 9525) -> str:
+    return f'<a:ln w="{width}">{_fill(colour)}</a:ln>'

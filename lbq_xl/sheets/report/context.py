@@ -1,0 +1,28 @@
+"""What the result sheets need to know beside the plan."""
+
+import datetime
+from dataclasses import dataclass
+
+from lbq_xl.line.costs import terms
+from lbq_xl.line.results import Evaluation
+from lbq_xl.sheets.report.formats import exact, fitted
+
+
+@dataclass(frozen=True)
+class Context:
+    """The planner's own number formats, and when and by which version of lbq-xl the plan was made."""
+
+    money_format: str
+    time_format: str
+    solved_at: datetime.datetime
+    version: str
+
+    def money(self, *outcomes: Evaluation) -> str:
+        """One format that shows every cost term of these plans."""
+        costs = [term.cost for outcome in outcomes for term in terms(outcome.line, outcome.costs)]
+        return fitted(self.money_format, [*costs, *(outcome.total_cost for outcome in outcomes)])
+
+    def time(self, outcome: Evaluation) -> str:
+        """One format that shows every time of this line."""
+        line = outcome.line
+        return exact(self.time_format, [line.cycle_time, *(t.time for t in line.tasks), *(t.time for t in line.tests)])

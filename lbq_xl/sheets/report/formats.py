@@ -1,0 +1,100 @@
+"""Figures as a planner's number formats show them, and how much room text needs."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Iterable
+
+COUNT = "#,##0"
+PERCENT = "0.0%"
+
+_TOKEN = re.compile(r'"[^"]*"|\[[^\]]*\]|[\\_*].|[#0?][#0?,]*(?:\.[#0?]*)?|.', re.DOTALL)
+_MOST_DECIMALS = 12
+_MOST_DIGITS = 9
+
+
+def fitted(number_format: str, values: Iterable[float]) -> str:
+    """The format, with more decimals if the largest value needs them for three digits, or the least for one.
+
+    Only its section for positive numbers is kept, so that a zero or a saving is never hidden.
+    """
+    before, digits, after = _split(number_format)
+    scale = 100 if _is_percent(number_format) else 1
+    sizes = [abs(value) * scale for value in values if value and math.isfinite(value)]
+    decimals = _decimals(digits)
+    if sizes:
+        largest, least = (math.floor(math.log10(size)) for size in (max(sizes), min(sizes)))
+        decimals = max(decimals, min(max(2 - largest, -least), _MOST_DIGITS - 1 - largest, _MOST_DECIMALS))
+    return "".join([*before, _with_decimals(digits, decimals), *after])
+
+
+def exact(number_format: str, values: Iterable[float]) -> str:
+    """For times: the format with just the decimals that these values have, up to four digits of the least."""
+    if _is_clock(number_format):
+        return number_format
+    sizes = {abs(value) for value in values if value and math.isfinite(value)}
+    most = min(max(2, 3 - math.floor(math.log10(min(sizes, default=1)))), _MOST_DECIMALS)
+    decimals = next((d for d in range(most) if all(math.isclose(round(size, d), size) for size in sizes)), most)
+    before, digits, after = _split(number_format)
+    return "".join([*before, _with_decimals(digits, decimals), *after])
+
+
+def shown(value: float, number_format: str) -> str:
+    """The number for a sentence, with the format's decimals and currency sign, such as `$1,155.50`."""
+    if _is_clock(number_format):
+        minutes, seconds = divmod(round(value * 86_400, 2), 60)
+        return f"{minutes:.0f}:{'0' if seconds < 10 else ''}{seconds:g}"
+    before, digits, after = _split(number_format)
+    size = abs(value) * (100 if _is_percent(number_format) else 1)
+    text = "".join([*map(_literal, before), f"{size:,.{_decimals(digits)}f}", *map(_literal, after)]).strip()
+    return f"-{text}" if value < 0 else text
+
+
+def percent(share: float) -> str:
+    """A share for a sentence, never rounded to nothing."""
+    return "less than 0.01%" if 0 < share < 0.0001 else f"{share:.{2 if 0 < share < 0.01 else 1}%}"
+
+
+def text_width(text: str) -> float:
+    """About how many digits of our font take the same room."""
+    if text.isascii():
+        return len(text) + 0.25 * sum(map(str.isupper, text))
+    return sum(2 if unicodedata.east_asian_width(letter) in "WF" else 1.1 for letter in text)
+
+
+def text_height(text: str, width: float, size: float = 10) -> float:
+    """The points of height that wrapped text needs in a merged cell, which no spreadsheet fits by itself."""
+    lines = sum(math.ceil(text_width(line) * size / 11 / width) or 1 for line in text.split("\n"))
+    return lines * size * 1.35 + 5
+
+
+def _split(number_format: str) -> tuple[list[str], str, list[str]]:
+    """What comes before the digits, the digits, and what follows them, in the section for positive numbers."""
+    tokens = _TOKEN.findall(re.sub("(?i)general", "#,##0.00", number_format))
+    tokens = [token for token in tokens[: [*tokens, ";"].index(";")] if token[0] != "*"]
+    places = [place for place, token in enumerate(tokens) if token[0] in "#0?"]
+    if not places or any(token in "Ee/" for token in tokens[places[0] : places[-1]]):
+        return [], "#,##0.00", []
+    return tokens[: places[0]], tokens[places[0]], tokens[places[-1] + 1 :]
+
+
+def _decimals(digits: str) -> int:
+    return len(digits.partition(".")[2])
+
+
+def _with_decimals(digits: str, decimals: int) -> str:
+    return ("#,##0" if "," in digits else "0") + ("." + "0" * decimals if decimals else "")
+
+
+def _is_percent(number_format: str) -> bool:
+    return "%" in _TOKEN.findall(number_format)
+
+
+def _is_clock(number_format: str) -> bool:
+    return ":" in _TOKEN.findall(number_format)
+
+
+def _literal(token: str) -> str:
+    if token.startswith("[$"):
+        return token[2:-1].partition("-")[0]
+    return "" if token[0] in "[_" else token.strip('"').removeprefix("\\")

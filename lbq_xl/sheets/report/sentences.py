@@ -1,0 +1,104 @@
+"""What Summary says in words, for a reader who knows neither the paper nor optimisation."""
+
+from lbq_xl.line.costs import chosen_tests, moved_tasks
+from lbq_xl.line.problems import counted, listed
+from lbq_xl.line.results import OPTIMAL_GAP, Comparison, Evaluation, Result
+from lbq_xl.sheets.report.formats import fitted, percent, shown
+
+_MOST_BROKEN_RULES = 5
+_LONGEST_RULE = 220
+_LONGEST_NAME = 40
+
+
+def headline(outcome: Evaluation) -> str:
+    if not isinstance(outcome, Result):
+        broken = len(outcome.broken_rules)
+        return f"This line breaks {counted(broken, 'rule')}." if broken else "This line keeps every rule."
+    if outcome.status != "optimal":
+        return "This is the best plan found. It keeps every rule, but is not proved optimal."
+    if outcome.line.goal == "shortest cycle":
+        return "This is the shortest cycle possible, and the cheapest plan at that cycle: proved optimal."
+    return "This is the cheapest plan possible: proved optimal."
+
+
+def status(outcome: Evaluation, money: str, time: str) -> str:
+    """What stands behind the headline."""
+    if not isinstance(outcome, Result):
+        return _broken_rules(outcome) or "It is the line in the Current station columns, priced as it stands."
+    sentences = []
+    if outcome.line.goal == "shortest cycle":
+        sentences.append(_cycle(outcome, time))
+    if outcome.gap > OPTIMAL_GAP:
+        plans = "plan at this cycle time" if outcome.line.goal == "shortest cycle" else "plan"
+        sentences.append(
+            f"No {plans} can cost less than {shown(outcome.lower_bound, money)} per unit, so the gap is "
+            f"{percent(outcome.gap)}: no more than that could still be saved."
+        )
+    if outcome.status != "optimal":
+        ended = "The search was stopped early" if outcome.stopped else "The search ended without a proof"
+        sentences.append(f"{ended}; a longer one may narrow the gap.")
+    proved = "proved" if outcome.status == "optimal" else "bound proved"
+    seconds = f"{outcome.seconds:,.1f} s" if outcome.seconds >= 0.1 else "under 0.1 s"
+    return " ".join([*sentences, f"Found by {outcome.found_by}; {proved} by {outcome.bounded_by}; in {seconds}."])
+
+
+def tests_in_use(outcome: Evaluation) -> str:
+    line, plan = outcome.line, outcome.plan
+    if not line.tests and line.final_test_cost is None:
+        return ""
+    chosen = sorted(chosen_tests(line, plan), key=lambda test: plan.tests[test.id])
+    names = [f"{_cut(test.description or test.id, _LONGEST_NAME)} (station {plan.tests[test.id]})" for test in chosen]
+    in_line = f"Tests in the line: {listed(names, most=5)}." if names else "No test is run in the line."
+    return f"{in_line} {'Every unit gets the final test' if plan.final_test else 'There is no final test'}."
+
+
+def against_today(outcome: Evaluation, money: str) -> str:
+    if not isinstance(outcome, Result) or outcome.today is None:
+        return ""
+    today = outcome.today
+    moved = len(moved_tasks(outcome.line, outcome.plan))
+    moves = f"moves {counted(moved, 'task')}, listed on the Moves sheet" if moved else "moves no task"
+    broken = f" Today's line breaks {counted(len(today.broken_rules), 'rule')}." if today.broken_rules else ""
+    return f"Against today's line, this plan {_difference(outcome, today, money)}. It {moves}.{broken}"
+
+
+def against_usual_way(comparison: Comparison | None, money: str) -> str:
+    if comparison is None:
+        return ""
+    usual = comparison.conf_p
+    unproved = "" if comparison.lbq.status == usual.status == "optimal" else ", by the best plans found (not proved)"
+    return (
+        "Against the usual way of choosing the tests first and balancing afterwards, "
+        f"this plan {_difference(comparison.lbq, usual, money)}{unproved}."
+    )
+
+
+def _difference(outcome: Evaluation, other: Evaluation, money: str) -> str:
+    saving = other.total_cost - outcome.total_cost
+    if abs(saving) <= 1e-9 * other.total_cost:
+        return "costs the same"
+    amount = shown(abs(saving), fitted(money, [saving, other.total_cost]))
+    share = f" ({percent(abs(saving) / other.total_cost)})" if other.total_cost else ""
+    return f"saves {amount} per unit{share}" if saving > 0 else f"costs {amount} more per unit{share}"
+
+
+def _cycle(result: Result, time: str) -> str:
+    line, bound = result.line, result.cycle_time_bound
+    within = f"With at most {counted(line.max_stations or result.plan.stations, 'station')}"
+    cycle = shown(line.cycle_time, time)
+    if bound is None or bound >= line.cycle_time:
+        return f"{within}, no cycle time is shorter than {cycle}."
+    return f"{within}, the shortest cycle time found is {cycle}; none is below {shown(bound, time)}."
+
+
+def _broken_rules(outcome: Evaluation) -> str:
+    messages = [_cut(problem.message, _LONGEST_RULE) for problem in outcome.broken_rules]
+    lines = [f"• {message[:1].upper()}{message[1:]}" for message in messages[:_MOST_BROKEN_RULES]]
+    if len(messages) > len(lines):
+        lines.append(f"• And {len(messages) - len(lines):,} more, listed on the workbook's Checks sheet.")
+    return "\n".join(lines)
+
+
+def _cut(text: str, longest: int) -> str:
+    text = " ".join(text.split())
+    return text if len(text) <= longest else text[: longest - 1].rstrip() + "…"
