@@ -1,0 +1,54 @@
+"""Keeps what was solved on a hidden sheet, so that its pages can be made again without solving."""
+
+import json
+from dataclasses import fields, replace
+from typing import Any
+
+from lbq_xl.books.book import Book
+from lbq_xl.books.publishing import our_sheets, publish
+from lbq_xl.line.model import Line, Plan
+from lbq_xl.line.results import Result, evaluate_today
+from lbq_xl.sheets.page import Block, Page
+from lbq_xl.sheets.report.scenarios import Figures, ScenarioRow
+
+Record = dict[str, Any]
+
+_PAGE = "lbq memory"
+_CELL_LENGTH = 4_000
+_PROOF = [field.name for field in fields(Result) if field.name not in ("line", "plan", "today")]
+
+
+def recall(book: Book) -> dict[str, Record]:
+    """The records by topic. A sheet that is missing or was typed over holds none."""
+    sheet = our_sheets(book).get(_PAGE)
+    cells = book.read(sheet).cells if sheet else {}
+    try:
+        return dict(json.loads("".join(str(cells[position])[1:-1] for position in sorted(cells))))
+    except (ValueError, TypeError):
+        return {}
+
+
+def keep(book: Book, records: dict[str, Record]) -> None:
+    text = json.dumps(records, separators=(",", ":"))
+    # Between bars, no piece can look like a number or a formula, or lose a space at its end.
+    pieces = [[f"|{text[start : start + _CELL_LENGTH]}|"] for start in range(0, len(text), _CELL_LENGTH)]
+    publish(book, [Page(_PAGE, [Block((1, 1), pieces)])], hidden=True)
+
+
+def as_record(result: Result) -> Record:
+    plan = result.plan
+    return {
+        "plan": [dict(plan.tasks), dict(plan.tests), plan.final_test],
+        "cycle_time": result.line.cycle_time,
+        **{name: getattr(result, name) for name in _PROOF},
+    }
+
+
+def as_result(record: Record, line: Line) -> Result:
+    proof = {name: record[name] for name in _PROOF if name in record}
+    as_solved = replace(line, cycle_time=record["cycle_time"])
+    return Result(as_solved, Plan(*record["plan"]), today=evaluate_today(line), **proof)
+
+
+def as_row(record: Record) -> ScenarioRow:
+    return ScenarioRow(**record | {"figures": record["figures"] and Figures(**record["figures"])})

@@ -1,0 +1,64 @@
+"""Where jobs run: in processes of this machine, or on a Dask cluster. Leaving a pool abandons its jobs."""
+
+import multiprocessing
+import os
+import signal
+import sys
+import threading
+from collections.abc import Iterator
+from concurrent.futures import Executor, ProcessPoolExecutor
+from contextlib import contextmanager, suppress
+from multiprocessing.connection import Connection
+
+from lbq_xl.line.problems import LbqError
+
+_MOST_PROCESSES = 61  # all that Windows can wait on
+_SECONDS_TO_CONNECT = 5
+
+
+@contextmanager
+def local_pool(processes: int) -> Iterator[Executor]:
+    context = multiprocessing.get_context("spawn")
+    lifeline, our_end = context.Pipe(duplex=False)
+    pool = ProcessPoolExecutor(min(processes, _MOST_PROCESSES), context, _live_no_longer_than, (lifeline,))
+    with pool, lifeline, our_end:  # our end closes first, which ends the workers
+        yield pool
+
+
+@contextmanager
+def dask_pool(address: str) -> Iterator[Executor]:
+    try:
+        from distributed import Client
+    except ImportError as error:
+        raise LbqError('Dask is not installed. Install it with: python -m pip install "distributed"') from error
+    try:
+        client = Client(address, timeout=_SECONDS_TO_CONNECT, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise LbqError(f"No Dask scheduler answers at {address}. Start one, or correct the address.") from error
+    with client:
+        yield client.get_executor(pure=False)
+
+
+@contextmanager
+def interrupts_held_back() -> Iterator[None]:
+    """A process started in this block is deaf to Ctrl-C from its first moment, so it prints no traceback."""
+    if sys.platform == "win32":
+        yield
+    else:
+        before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+        try:
+            yield
+        finally:
+            signal.pthread_sigmask(signal.SIG_SETMASK, before)
+
+
+def _live_no_longer_than(lifeline: Connection) -> None:
+    """Runs in each worker. The pipe closes when the parent is done with us, or is killed."""
+
+    def watch() -> None:
+        with suppress(EOFError, OSError):
+            lifeline.recv_bytes()
+        os._exit(0)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=watch, daemon=True).start()

@@ -1,0 +1,84 @@
+"""What every action does around its own work: read the inputs, then leave status line and Checks right."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Generic, TypeVar
+
+from lbq_xl.actions import wording
+from lbq_xl.books import freshness
+from lbq_xl.books.book import Book
+from lbq_xl.books.inputs import input_grids
+from lbq_xl.books.publishing import our_sheets, publish, set_status
+from lbq_xl.line.model import Line
+from lbq_xl.line.problems import InputError, LbqError, Problem, counted
+from lbq_xl.sheets.grid import Grid
+from lbq_xl.sheets.reading import Reading, read_line
+from lbq_xl.sheets.report.checks import checks_page
+
+Outcome = TypeVar("Outcome", covariant=True)
+
+
+@dataclass(frozen=True)
+class Done(Generic[Outcome]):
+    """What an action came to, the sentence that it left in the status line, and what it listed on Checks."""
+
+    outcome: Outcome
+    message: str
+    problems: Sequence[Problem]
+    money_format: str
+
+
+@dataclass(frozen=True)
+class Inputs:
+    """A workbook's inputs as they were when the action began. In Excel, the planner may have typed on since."""
+
+    grids: Mapping[str, Grid]
+    reading: Reading
+
+    @property
+    def line(self) -> Line:
+        if self.reading.line is None:
+            raise InputError(self.reading.problems)
+        return self.reading.line
+
+
+@contextmanager
+def reported_inputs(book: Book) -> Iterator[Inputs]:
+    """The book's inputs. Trouble with them, here or in the block, is reported in the book and raised with its cells."""
+    try:
+        grids = input_grids(book)
+    except LbqError as error:
+        set_status(book, str(error))
+        raise
+    reading = read_line(grids)
+    try:
+        yield Inputs(grids, reading)
+    except LbqError as error:
+        located = (problem if problem.places else reading.locate(problem) for problem in error.problems)
+        warnings = (problem for problem in reading.problems if problem.is_warning)
+        error.problems = tuple(dict.fromkeys((*located, *warnings)))
+        if grids:  # without a single input sheet it is someone else's workbook, and no place for ours
+            _report(book, wording.failed(error), error.problems)
+            freshness.refresh(book, grids, reading.line)
+        else:
+            set_status(book, str(error))
+        raise
+
+
+def finish(book: Book, inputs: Inputs, outcome: Outcome, message: str, more: Sequence[Problem] = ()) -> Done[Outcome]:
+    """Report an action that ran to its end, with the reader's warnings and `more`."""
+    problems = sorted((*more, *inputs.reading.problems), key=lambda problem: problem.is_warning)
+    if warnings := sum(problem.is_warning for problem in problems):
+        message += f" The Checks sheet lists {counted(warnings, 'warning')}."
+    _report(book, message, problems)
+    return Done(outcome, message, problems, inputs.reading.money_format)
+
+
+def has_checks(book: Book) -> bool:
+    return checks_page([]).name in our_sheets(book)
+
+
+def _report(book: Book, status: str, problems: Sequence[Problem]) -> None:
+    publish(book, [checks_page(problems)])
+    set_status(book, status)

@@ -1,0 +1,118 @@
+"""Publishes what was solved, compared and swept, and makes sure that nothing older passes for current."""
+
+import hashlib
+from collections.abc import Sequence
+from dataclasses import asdict
+from datetime import datetime
+
+from lbq_xl.actions.memory import Record, as_record, as_result, as_row, keep, recall
+from lbq_xl.actions.reporting import Inputs
+from lbq_xl.books import freshness
+from lbq_xl.books.book import Book
+from lbq_xl.books.inputs import input_grids
+from lbq_xl.books.publishing import our_sheets, publish
+from lbq_xl.line.model import Line
+from lbq_xl.line.problems import InputError
+from lbq_xl.line.results import Comparison, Evaluation, Result, evaluate_today
+from lbq_xl.sheets.freshness import NOTICE_STYLE, SUMMARY_CELL, fingerprint
+from lbq_xl.sheets.layout import SCENARIOS
+from lbq_xl.sheets.page import Block, Formula, Page, reference
+from lbq_xl.sheets.reading import read_line
+from lbq_xl.sheets.report import Context, result_pages
+from lbq_xl.sheets.report.comparison import COMPARISON, comparison_page
+from lbq_xl.sheets.report.line_picture import line_page
+from lbq_xl.sheets.report.scenarios import SCENARIO_RESULTS, ScenarioRow, scenarios_page
+from lbq_xl.version import VERSION
+
+_OUTDATED = {
+    COMPARISON: "OUT OF DATE: this compares an earlier line or plan. Press Compare.",
+    SCENARIO_RESULTS: "OUT OF DATE: the inputs have changed since these scenarios were solved. Press Scenarios.",
+}
+
+
+def publish_plan(book: Book, inputs: Inputs, outcome: Evaluation, comparison: Comparison | None = None) -> None:
+    records = recall(book)
+    comparison = comparison or _still_true(records.get("plan"), inputs.line, outcome)
+    records["plan"] = {
+        **_stamp(),
+        "inputs": fingerprint(inputs.line),
+        "result": as_record(outcome) if isinstance(outcome, Result) else None,
+        "baselines": comparison and [as_record(comparison.conf_p), as_record(comparison.conf_kl)],
+    }
+    publish(book, _plan_pages(outcome, comparison, _context(inputs, records["plan"])))
+    keep(book, records)
+    freshness.record(book, inputs.grids, inputs.line)
+    _mark(book, COMPARISON, is_current=comparison is not None)
+    _mark(book, SCENARIO_RESULTS, is_current=_current_sweep(records, inputs) is not None)
+
+
+def publish_scenarios(book: Book, inputs: Inputs, rows: Sequence[ScenarioRow]) -> None:
+    record = {**_stamp(), "inputs": _scenarios_fingerprint(inputs), "rows": [asdict(row) for row in rows]}
+    publish(book, [scenarios_page(rows, _context(inputs, record))])
+    keep(book, recall(book) | {"scenarios": record})
+    freshness.refresh(book, inputs.grids, inputs.reading.line)
+    if freshness.is_current(book, inputs.reading.line):
+        _mark(book, SCENARIO_RESULTS, is_current=True)
+
+
+def current_pages(book: Book) -> list[Page]:
+    """Every page of results that belongs to the book's inputs as they are now, with values only."""
+    grids = input_grids(book)
+    inputs, records = Inputs(grids, read_line(grids)), recall(book)
+    record, line = records.get("plan"), inputs.reading.line
+    if record is None:
+        raise InputError("This workbook has no results yet. Solve it first.")
+    if line is None or record["inputs"] != fingerprint(line):
+        raise InputError("The results are out of date, as the inputs have changed since. Solve again first.")
+    outcome = as_result(record["result"], line) if record["result"] else evaluate_today(line)
+    assert outcome is not None  # this same line was evaluated, so it has current stations
+    pages = _plan_pages(outcome, _still_true(record, line, outcome), _context(inputs, record))
+    if sweep := _current_sweep(records, inputs):
+        pages.append(scenarios_page([as_row(row) for row in sweep["rows"]], _context(inputs, sweep)))
+    return [page for page in pages if not page.optional]
+
+
+def _plan_pages(outcome: Evaluation, comparison: Comparison | None, context: Context) -> list[Page]:
+    pages = [*result_pages(outcome, context, comparison), line_page(outcome)]
+    return [*pages, comparison_page(comparison, context)] if comparison else pages
+
+
+def _still_true(record: Record | None, line: Line, outcome: Evaluation) -> Comparison | None:
+    """The recorded baselines beside this plan, if they are of the same line and it is no dearer than they are."""
+    if not (record and record["baselines"] and record["inputs"] == fingerprint(line) and isinstance(outcome, Result)):
+        return None
+    baselines = [as_result(baseline, line) for baseline in record["baselines"]]
+    return Comparison(outcome, *baselines) if all(_no_worse(outcome, other) for other in baselines) else None
+
+
+def _no_worse(plan: Result, other: Result) -> bool:
+    return (plan.line.cycle_time, plan.total_cost) <= (other.line.cycle_time, other.total_cost * (1 + 1e-12))
+
+
+def _current_sweep(records: dict[str, Record], inputs: Inputs) -> Record | None:
+    record = records.get("scenarios")
+    return record if record and record["inputs"] == _scenarios_fingerprint(inputs) else None
+
+
+def _scenarios_fingerprint(inputs: Inputs) -> str:
+    line, sheet = inputs.reading.line, inputs.grids.get(SCENARIOS.name)
+    cells = sorted(sheet.cells.items()) if sheet else []
+    spelt = [(position, f"{value:.12g}" if isinstance(value, float) else value) for position, value in cells]
+    return hashlib.sha256(ascii((line and fingerprint(line), spelt)).encode()).hexdigest()[:32]
+
+
+def _mark(book: Book, page: str, *, is_current: bool) -> None:
+    """An old page says so and stays, as it may have taken long. A current one repeats Summary's live notice."""
+    sheets = our_sheets(book)
+    if page in sheets and "Summary" in sheets:
+        live = Formula(f'IF({reference(sheets["Summary"], SUMMARY_CELL)}="","","{_OUTDATED[page]}")', "")
+        book.edit(sheets[page], [Block(SUMMARY_CELL, [[live if is_current else _OUTDATED[page]]], [NOTICE_STYLE])])
+
+
+def _stamp() -> Record:
+    return {"at": datetime.now().isoformat(timespec="seconds"), "version": VERSION}
+
+
+def _context(inputs: Inputs, record: Record) -> Context:
+    reading = inputs.reading
+    return Context(reading.money_format, reading.time_format, datetime.fromisoformat(record["at"]), record["version"])

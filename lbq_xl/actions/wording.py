@@ -1,0 +1,51 @@
+"""The sentences of the status line, which the command line prints too."""
+
+from dataclasses import dataclass
+
+from lbq_xl.line.problems import LbqError, counted
+from lbq_xl.line.results import Evaluation, Progress, Result
+from lbq_xl.sheets.report.formats import fitted, percent, shown
+
+_LONGEST_PROBLEM = 150
+
+
+@dataclass(frozen=True)
+class SweepProgress:
+    finished: int
+    scenarios: int
+
+
+def progress_line(progress: Progress | SweepProgress) -> str:
+    if isinstance(progress, SweepProgress):
+        return f"Solving scenarios: {progress.finished} of {progress.scenarios} done"
+    parts = [] if progress.cycle_time is None else [f"cycle time {progress.cycle_time:,.6g}"]
+    if progress.cost is not None:
+        parts += [f"best cost {progress.cost:,.7g}", f"bound {progress.lower_bound:,.7g}", f"gap {progress.gap:.2%}"]
+    return f"Solving: {', '.join(parts) or 'no plan yet'}, {progress.seconds:.0f} of {progress.time_limit:g} s"
+
+
+def plan_in_words(outcome: Evaluation, money_format: str) -> str:
+    plan = outcome.plan
+    tests = counted(len(plan.tests), "test") if plan.tests else "no tests"
+    work = f"{tests} in the line and the final test" if plan.final_test else tests
+    pace = f" at a cycle time of {outcome.line.cycle_time:,.10g}" if outcome.line.goal == "shortest cycle" else ""
+    cost = shown(outcome.total_cost, fitted(money_format, [outcome.total_cost]))
+    return f"{cost} per unit, with {counted(plan.stations, 'station')}{pace} and {work}."
+
+
+def solved(result: Result, money_format: str) -> str:
+    plan = plan_in_words(result, money_format)
+    if result.status == "optimal":
+        return f"Solved: {plan} No plan is cheaper."
+    ended = "Stopped" if result.stopped else "Best plan in the time allowed"
+    if result.cycle_time_bound is not None and result.cycle_time_bound < result.line.cycle_time:
+        return f"{ended}: {plan} No cycle time below {result.cycle_time_bound:,.10g} is possible."
+    return f"{ended}: {plan} The gap is {percent(result.gap)}: no more than that could still be saved."
+
+
+def failed(error: LbqError) -> str:
+    errors = [problem for problem in error.problems if not problem.is_warning]
+    first = str(errors[0])
+    if len(first) > _LONGEST_PROBLEM:
+        first = first[:_LONGEST_PROBLEM].rstrip() + "…"
+    return f"{counted(len(errors), 'problem')}, listed on the Checks sheet. {first[:1].upper()}{first[1:]}"

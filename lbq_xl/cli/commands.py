@@ -1,0 +1,194 @@
+"""The commands: arguments in, one action, output out. Each loads only what it needs, to start quickly."""
+
+import math
+from collections.abc import Sequence
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated, Any, cast
+
+import typer
+
+from lbq_xl.actions import solving
+from lbq_xl.actions.files import edited_file
+from lbq_xl.actions.reporting import Done
+from lbq_xl.books.file import FileBook
+from lbq_xl.cli import json_output, tables, terminal
+from lbq_xl.line.results import SolverName
+from lbq_xl.sheets.report.comparison import methods
+from lbq_xl.version import VERSION
+
+app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
+
+
+class Solver(StrEnum):
+    AUTO = "auto"
+    HIGHS = "highs"
+    PAPER = "paper"
+
+
+def _above_zero(value: float | None) -> float | None:
+    if value is not None and not 0 < value < math.inf:
+        raise typer.BadParameter("it must be a number above 0.")
+    return value
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        print(f"lbq-xl {VERSION}")
+        raise typer.Exit
+
+
+Workbook = Annotated[Path, typer.Argument(metavar="BOOK", help="A workbook, .xlsm or .xlsx.", readable=False)]
+NewWorkbook = Annotated[Path, typer.Argument(metavar="BOOK.xlsm", help="The workbook to create.")]
+Out = Annotated[Path | None, typer.Option(metavar="FILE", help="Write to this copy, and leave BOOK as it is.")]
+AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object on standard output.")]
+
+
+@app.callback()
+def lbq(
+    version: Annotated[bool, typer.Option("--version", callback=_show_version, help="Show the version.")] = False,
+) -> None:
+    """Balance an assembly line and choose its quality tests, for the least cost per unit."""
+
+
+@app.command()
+def new(
+    book: NewWorkbook, blank: Annotated[bool, typer.Option("--blank", help="Without the example.")] = False
+) -> None:
+    """Make a workbook from the template."""
+    from lbq_xl.actions.creating import new_workbook
+
+    new_workbook(book, blank=blank)
+    terminal.say(f"Created {book}. Open it in Excel and begin on the Start sheet.")
+
+
+@app.command()
+def solve(
+    book: Workbook,
+    out: Out = None,
+    time_limit: Annotated[
+        float | None, typer.Option(metavar="S", callback=_above_zero, help="Seconds, in place of the workbook's.")
+    ] = None,
+    solver: Annotated[Solver | None, typer.Option(case_sensitive=False, help="In place of the workbook's.")] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Find the cheapest line, and write the result sheets. Ctrl-C keeps the best plan so far."""
+    name = cast(SolverName, solver.value) if solver else None
+    with terminal.stop_on_interrupt() as stop, terminal.progress_display() as show, edited_file(book, out) as file:
+        done = solving.solve(file, time_limit=time_limit, solver=name, on_progress=show, should_stop=stop)
+    if as_json:
+        json_output.write(json_output.of_plan(done.outcome) | {"problems": json_output.of_problems(done.problems)})
+    else:
+        today = {"Today": done.outcome.today} if done.outcome.today else {}
+        tables.show_plans({**today, "Plan": done.outcome}, done.money_format)
+    _tell(done, out or book)
+
+
+@app.command()
+def check(book: Workbook) -> None:
+    """List every error and warning. Solves nothing, and leaves the file as it is."""
+    with FileBook(book) as file:
+        done = solving.check(file)
+    terminal.show_problems(done.problems)
+    terminal.say(done.message)
+
+
+@app.command("import")
+def import_tasks(
+    source: Annotated[Path, typer.Argument(metavar="SOURCE", help="Tasks in .xlsx, .xlsm, CSV, text, .alb or .IN2.")],
+    book: NewWorkbook,
+    cycle_time: Annotated[
+        float | None, typer.Option(metavar="T", callback=_above_zero, help="In the unit of the tasks' times.")
+    ] = None,
+    sheet: Annotated[str | None, typer.Option(metavar="NAME", help="The sheet that lists the tasks.")] = None,
+    column: Annotated[
+        list[str] | None, typer.Option(metavar="FIELD=HEADER", help="The column to take a field from. Repeatable.")
+    ] = None,
+) -> None:
+    """Make a workbook from a task list."""
+    from lbq_xl.actions import importing
+
+    taken = importing.import_tasks(source, book, cycle_time=cycle_time, sheet=sheet, columns=_columns(column or []))
+    terminal.say(str(taken))
+
+
+@app.command()
+def compare(book: Workbook, out: Out = None, as_json: AsJson = False) -> None:
+    """Solve, and show the saving over choosing tests first and balancing afterwards."""
+    with terminal.stop_on_interrupt() as stop, terminal.progress_display() as show, edited_file(book, out) as file:
+        done = solving.compare(file, on_progress=show, should_stop=stop)
+    plans = methods(done.outcome)
+    if as_json:
+        json_output.write({name.lower().replace("-", "_"): json_output.of_plan(plan) for name, plan in plans.items()})
+    else:
+        tables.show_plans(plans, done.money_format)
+    _tell(done, out or book)
+
+
+@app.command()
+def evaluate(book: Workbook, out: Out = None, as_json: AsJson = False) -> None:
+    """Price the plan in the Current station columns, and list each rule that it breaks."""
+    with edited_file(book, out) as file:
+        done = solving.evaluate(file)
+    if as_json:
+        json_output.write(json_output.of_plan(done.outcome) | {"problems": json_output.of_problems(done.problems)})
+    else:
+        tables.show_plans({"Today": done.outcome}, done.money_format)
+    _tell(done, out or book)
+    if done.outcome.broken_rules:
+        raise typer.Exit(3)
+
+
+@app.command()
+def sweep(
+    book: Workbook,
+    out: Out = None,
+    scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Solve each row of the Scenarios sheet. Ctrl-C keeps the finished rows."""
+    from lbq_xl.actions import scenarios
+
+    with terminal.stop_on_interrupt() as stop, terminal.progress_display() as show, edited_file(book, out) as file:
+        done = scenarios.sweep(file, scheduler=scheduler, on_progress=show, should_stop=stop)
+    if as_json:
+        json_output.write({each.name: json_output.of_scenario(each.ending) for each in done.outcome})
+    else:
+        tables.show_scenarios([each.row for each in done.outcome], done.money_format)
+    _tell(done, out or book)
+
+
+@app.command()
+def share(
+    book: Workbook, report: Annotated[Path, typer.Argument(metavar="REPORT.xlsx", help="The copy to write.")]
+) -> None:
+    """Make a copy of the results for management, with no macros and none of your own sheets."""
+    from lbq_xl.actions import sharing
+
+    with FileBook(book) as file:
+        terminal.say(sharing.share(file, report))
+
+
+@app.command()
+def setup(check: Annotated[bool, typer.Option("--check", help="Change nothing; say what is missing.")] = False) -> None:
+    """Connect Excel's buttons to this installation."""
+    from lbq_xl.excel import setup as excel
+
+    report = excel.check() if check else excel.set_up()
+    for line in report.lines:
+        terminal.say(line)
+    if not report.ok:
+        raise typer.Exit(1)
+
+
+def _columns(options: Sequence[str]) -> dict[str, str]:
+    pairs = [option.partition("=") for option in options]
+    if not all(field.strip() and header.strip() for field, _, header in pairs):
+        raise typer.BadParameter('write FIELD=HEADER, such as time="Std time".', param_hint="--column")
+    return {field.strip(): header.strip() for field, _, header in pairs}
+
+
+def _tell(done: Done[Any], saved: Path) -> None:
+    terminal.show_problems(done.problems)
+    terminal.say(done.message)
+    terminal.say(f"Saved in {saved}")

@@ -1,0 +1,134 @@
+"""The Scenario results sheet: a row for each scenario, and where the decision changes."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from lbq_xl.line.costs import chosen_tests
+from lbq_xl.line.problems import InputError, LbqError, NoPlanError, NoPlanInTimeError, counted, listed
+from lbq_xl.line.results import Result
+from lbq_xl.sheets import theme
+from lbq_xl.sheets.page import Area, Block, Chart, Content, Page
+from lbq_xl.sheets.report.context import Context
+from lbq_xl.sheets.report.formats import COUNT, exact, fitted, percent
+from lbq_xl.sheets.report.table import HEADER_ROW, Column, heading, table, widths
+
+SCENARIO_RESULTS = "Scenario results"
+
+_FAILURES: dict[type[LbqError], str] = {
+    InputError: "Bad input",
+    NoPlanError: "No plan exists",
+    NoPlanInTimeError: "No plan found in time",
+}
+_MOST_TESTS_NAMED = 12
+_MOST_ROWS_ON_ONE_PAGE = 12
+_TALLEST_ROW = 400  # Excel allows 409 points
+
+
+@dataclass(frozen=True)
+class Figures:
+    cost: float
+    stations: int
+    cycle_time: float
+    tests: Sequence[str]
+    final_test: bool
+    defective_ppm: float
+
+
+@dataclass(frozen=True)
+class ScenarioRow:
+    """A scenario's figures or, without any, the reason why."""
+
+    name: str
+    status: str
+    figures: Figures | None = None
+    reason: str = ""
+
+
+def scenario_row(name: str, ending: Result | LbqError | None) -> ScenarioRow:
+    if ending is None:
+        return ScenarioRow(name, "Not solved", reason="The sweep was stopped first.")
+    if isinstance(ending, LbqError):
+        first, *others = map(str, ending.problems)
+        more = f" And {counted(len(others), 'other problem')}." if others else ""
+        return ScenarioRow(name, _FAILURES.get(type(ending), "Failed"), reason=first[:1].upper() + first[1:] + more)
+    line, plan = ending.line, ending.plan
+    tests = [test.id for test in chosen_tests(line, plan)]
+    figures = Figures(ending.total_cost, plan.stations, line.cycle_time, tests, plan.final_test, ending.defective_ppm)
+    unproved = f"Not proved: gap {percent(ending.gap)}" if ending.gap else "Not proved"
+    return ScenarioRow(name, "Optimal" if ending.status == "optimal" else unproved, figures)
+
+
+def scenarios_page(rows: Sequence[ScenarioRow], context: Context) -> Page:
+    plans = [row.figures for row in rows if row.figures]
+    money = fitted(context.money_format, [plan.cost for plan in plans])
+    ppm = fitted(COUNT, [max((plan.defective_ppm for plan in plans), default=0)])
+    columns = [
+        Column("Scenario", widest=30),
+        Column("Cost per unit", money),
+        Column("Stations", COUNT),
+        Column("Tests", COUNT),
+        Column("Defective ppm", ppm),
+        Column("Cycle time", exact(context.time_format, [plan.cycle_time for plan in plans])),
+        Column("Status", widest=20, indented=True),
+        Column("Tests chosen", widest=24),
+        Column("Change of decision from the plan above", widest=40),
+        Column("Cost, same decision", money),
+        Column("Cost, new decision", money),
+    ]
+    contents, before = [], None
+    for row in rows:
+        contents.append(_contents(row, before))
+        before = row.figures or before
+    fitting = widths(columns, contents)
+    note = (
+        "The cheapest plan for each row of the Scenarios sheet. A decision is the number of stations and the "
+        f"choice of tests. Solved {context.origin}."
+    )
+    header, body = table(columns, contents)
+    *main, change, same, new = body.styles
+    styles = [*main, replace(change, bold=True), *(replace(style, colour=theme.MUTED) for style in (same, new))]
+    bottom = HEADER_ROW + len(rows)
+    blocks = [
+        *heading(SCENARIO_RESULTS, note, fitting),
+        header,
+        replace(body, styles=styles),
+        Block((bottom + 2, 1), [[None]] * 2, height=min(80 + 15 * len(rows), _TALLEST_ROW)),
+    ]
+
+    def chart(title: str, series: range, colours: list[str], form: str, row: int, is_left: bool) -> Chart:
+        source = Area(SCENARIO_RESULTS, (HEADER_ROW, series[0] - 1), (bottom, series[-1]))
+        left, right = (1, 6) if is_left else (7, len(columns))
+        return Chart(title, "bar", source, colours, (row, left), (row, right), number_format=form, categories=1)
+
+    charts = [
+        chart("Cost per unit", range(10, 12), [theme.TASK_BLUE, theme.TEST_AMBER], money, bottom + 2, True),
+        chart("Defective units shipped per million", range(5, 6), [theme.MUTED], ppm, bottom + 2, False),
+        chart("Stations", range(3, 4), [theme.NAVY], COUNT, bottom + 3, True),
+        chart("Tests in the line", range(4, 5), [theme.GOOD_GREEN], COUNT, bottom + 3, False),
+    ]
+    one_page = len(rows) <= _MOST_ROWS_ON_ONE_PAGE
+    return Page(SCENARIO_RESULTS, blocks, fitting, charts, landscape=True, one_page=one_page)
+
+
+def _contents(row: ScenarioRow, before: Figures | None) -> list[Content]:
+    if (plan := row.figures) is None:
+        return [row.name, None, None, None, None, None, row.status, None, row.reason, None, None]
+    change = _change(before, plan) if before else None
+    figures = [plan.cost, plan.stations, len(plan.tests), plan.defective_ppm, plan.cycle_time]
+    tests = listed(_all_tests(plan), _MOST_TESTS_NAMED) or "None"
+    return [row.name, *figures, row.status, tests, change, *((None, plan.cost) if change else (plan.cost, None))]
+
+
+def _all_tests(plan: Figures) -> list[str]:
+    return [*plan.tests, *(["the final test"] if plan.final_test else [])]
+
+
+def _change(before: Figures, after: Figures) -> str | None:
+    old, new = _all_tests(before), _all_tests(after)
+    extra = after.stations - before.stations
+    changes = [f"{counted(abs(extra), 'station')} {'more' if extra > 0 else 'fewer'}"] if extra else []
+    for verb, tests, others in (("adds", new, set(old)), ("drops", old, set(new))):
+        if different := [test for test in tests if test not in others]:
+            changes.append(f"{verb} {listed(different)}")
+    words = "; ".join(changes)
+    return words[:1].upper() + words[1:] or None
