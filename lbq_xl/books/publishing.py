@@ -26,7 +26,12 @@ def publish(book: Book, pages: Iterable[Page], *, hidden: bool = False) -> None:
     for page in pages:
         book.refill(_placed(page, sheets), hidden=hidden)
         # Every time, since deleting a sheet's first row breaks the name's reference.
-        book.define(_mark(page.name), reference(sheets[page.name], (1, 1)))
+        claim(book, page.name, sheets[page.name])
+
+
+def claim(book: Book, page: str, sheet: str) -> None:
+    """Mark the sheet as ours, and as the place of that page."""
+    book.define(_mark(page), reference(sheet, (1, 1)))
 
 
 def our_sheets(book: Book) -> dict[str, str]:

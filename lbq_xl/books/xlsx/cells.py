@@ -6,6 +6,7 @@ import tempfile
 import zipfile
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
+from datetime import UTC, datetime
 from pathlib import Path
 
 import excelize
@@ -13,9 +14,12 @@ import excelize
 from lbq_xl.books.xlsx.package import Package
 from lbq_xl.sheets import theme
 from lbq_xl.sheets.grid import cell_name, column_letters
+from lbq_xl.sheets.measure import text_height
 from lbq_xl.sheets.page import Block, Content, Formula, Link, Page, Style, cell_text, quoted
 
 _A4 = 9
+_TALLEST_ROW = 409
+_USUAL_ROW = 15
 _WHOLE_SHEET = "A1:XFD1048576"
 _FILLED_CELL = re.compile(r'<(?:\w+:)?c(?=\s)[^>]*?\sr="(\w+)"[^>]*(?<!/)>')
 _PRINT_TITLES = "_xlnm.Print_Titles"
@@ -23,9 +27,10 @@ _PRINT_TITLES = "_xlnm.Print_Titles"
 
 def new_workbook(first_sheet: str, title: str) -> bytes:
     """A workbook of one empty sheet, whose properties name no person or machine."""
+    now = f"{datetime.now(UTC):%Y-%m-%dT%H:%M:%SZ}"
     with _closing(excelize.new_file()) as file:
         file.set_sheet_name("Sheet1", first_sheet)
-        file.set_doc_props(excelize.DocProperties(title=title, creator="lbq-xl"))
+        file.set_doc_props(excelize.DocProperties(title=title, creator="lbq-xl", created=now, modified=now))
         return _saved(file, ".xlsx")
 
 
@@ -85,15 +90,33 @@ def _set_up(file: excelize.File, page: Page) -> None:
         fit_to_height=int(page.one_page),
     )
     file.set_page_layout(sheet, layout)
-    margins = excelize.PageLayoutMarginsOptions(left=0.5, right=0.5, top=0.5, bottom=0.65, header=0.3, footer=0.3)
+    margins = excelize.PageLayoutMarginsOptions(
+        left=0.5, right=0.5, top=0.5, bottom=0.65, header=0.3, footer=0.3, horizontally=page.one_page
+    )
     file.set_page_margins(sheet, margins)
     file.set_header_footer(sheet, excelize.HeaderFooterOptions(odd_footer="&L&8&A&R&8Page &P of &N"))
     # IDs such as 007 are text on purpose, and need no green triangle.
     file.add_ignored_errors(sheet, _WHOLE_SHEET, excelize.IgnoredErrorsType.IgnoredErrorsNumberStoredAsText)
+    for number, height in _wrapped_heights(page).items():
+        file.set_row_height(sheet, number, min(height, _TALLEST_ROW))
     if row := page.header_row:
         below = cell_name((row + 1, 1))
         file.set_panes(sheet, excelize.Panes(freeze=True, y_split=row, top_left_cell=below, active_pane="bottomLeft"))
         _define(file, _PRINT_TITLES, f"{quoted(sheet)}!${row}:${row}", scope=sheet)
+
+
+def _wrapped_heights(page: Page) -> dict[int, float]:
+    """For the rows whose text takes several lines. Not every program fits rows when it opens a file."""
+    heights: dict[int, float] = {}
+    for block in (block for block in page.blocks if block.height is None and block.span == 1):
+        for place, (style, width) in enumerate(zip(block.styles, page.widths[block.corner[1] - 1 :], strict=False)):
+            for row, contents in enumerate(block.rows if style.wrap else (), block.corner[0]):
+                content = contents[place] if place < len(contents) else None
+                text = content.text if isinstance(content, Link) else content
+                if isinstance(text, str):
+                    height = text_height(cell_text(text), width - style.indent, style.size)
+                    heights[row] = max(heights.get(row, 0), height)
+    return {row: height for row, height in heights.items() if height > _USUAL_ROW}
 
 
 def _write(file: excelize.File, sheet: str, block: Block, styles: dict[Style, int], filled: set[str]) -> None:
@@ -116,7 +139,7 @@ def _write(file: excelize.File, sheet: str, block: Block, styles: dict[Style, in
         file.merge_cell(sheet, cell_name(block.corner), cell_name((top, left + block.span - 1)))
     if block.height is not None:
         for row in range(top, bottom + 1):
-            file.set_row_height(sheet, row, min(block.height, 409))
+            file.set_row_height(sheet, row, min(block.height, _TALLEST_ROW))
 
 
 def _put(file: excelize.File, sheet: str, cell: str, content: Content) -> None:

@@ -11,6 +11,10 @@ from lbq_xl.sheets.page import Chart, Content, cell_text, reference
 CHART = "http://schemas.openxmlformats.org/drawingml/2006/chart"
 DRAWING = "http://schemas.openxmlformats.org/drawingml/2006/main"
 _AXES = '<c:axId val="1"/><c:axId val="2"/>'
+# At an angle of exactly 0, LibreOffice breaks crowded labels into single digits, and does not leave some out.
+_LEVEL = ' rot="1" vert="horz"'
+_SPACED = '" "0" "'  # so that the numbers of many stations do not run together
+_ONE_LINE = ' wrap="none"'
 _MOST_LABELS = 20
 _LONGEST_LABEL = 255
 
@@ -34,7 +38,7 @@ def chart_xml(chart: Chart, cells: Mapping[Position, Content]) -> str:
     return (
         f'{XML}<c:chartSpace xmlns:c="{CHART}" xmlns:a="{DRAWING}"><c:roundedCorners val="0"/>'
         f'<c:chart>{_title(chart.title)}<c:autoTitleDeleted val="0"/>'
-        f"<c:plotArea><c:layout/>{plot}{_axes(chart, is_labelled=_is_labelled(chart))}</c:plotArea>"
+        f"<c:plotArea>{_layout(chart)}{plot}{_axes(chart, is_labelled=_is_labelled(chart))}</c:plotArea>"
         f'{legend}<c:plotVisOnly val="0"/><c:dispBlanksAs val="gap"/></c:chart>'
         f"<c:spPr>{_fill(theme.WHITE)}{_stroke(theme.HAIRLINE)}</c:spPr>{_text()}</c:chartSpace>"
     )
@@ -46,6 +50,16 @@ def _is_labelled(chart: Chart) -> bool:
     return right - left == 1 and bottom - top <= _MOST_LABELS
 
 
+def _layout(chart: Chart) -> str:
+    """Left to itself, a chart lets the label of its longest bar run over the edge."""
+    if chart.kind != "bar" or not _is_labelled(chart):
+        return "<c:layout/>"
+    return (
+        '<c:layout><c:manualLayout><c:layoutTarget val="inner"/><c:xMode val="edge"/><c:yMode val="edge"/>'
+        '<c:x val="0.27"/><c:y val="0.14"/><c:w val="0.53"/><c:h val="0.82"/></c:manualLayout></c:layout>'
+    )
+
+
 def _series(chart: Chart, cells: Mapping[Position, Content], index: int, *, is_line: bool) -> str:
     (top, left), (bottom, _) = chart.source.first, chart.source.last
     column, rows = left + 1 + index, range(top + 1, max(bottom, top + 1) + 1)
@@ -53,15 +67,16 @@ def _series(chart: Chart, cells: Mapping[Position, Content], index: int, *, is_l
     sheet = chart.source.page
     if is_line:
         # A line through one point cannot be seen.
-        marker = f'"dash"/><c:size val="40"/><c:spPr>{_fill(colour)}</c:spPr>' if len(rows) == 1 else '"none"/>'
+        marker = f'"dash"/><c:size val="24"/><c:spPr>{_fill(colour)}</c:spPr>' if len(rows) == 1 else '"none"/>'
         look = f"<c:spPr>{_stroke(colour, 22225)}</c:spPr><c:marker><c:symbol val={marker}</c:marker>"
     else:
         look = f'<c:spPr>{_fill(colour)}</c:spPr><c:invertIfNegative val="0"/>'
         look += _labels(chart.number_format) if _is_labelled(chart) else ""
+    is_numbered = all(isinstance(cells.get((row, left)), int | float) for row in rows)
     return (
         f'<c:ser><c:idx val="{index}"/><c:order val="{index}"/>'
         f"<c:tx>{_data('str', sheet, cells, [top], column)}</c:tx>{look}"
-        f"<c:cat>{_data('str', sheet, cells, rows, left)}</c:cat>"
+        f"<c:cat>{_data('num' if is_numbered else 'str', sheet, cells, rows, left)}</c:cat>"
         f"<c:val>{_data('num', sheet, cells, rows, column)}</c:val>"
         + ('<c:smooth val="0"/>' if is_line else "")
         + "</c:ser>"
@@ -86,7 +101,7 @@ def _data(kind: str, sheet: str, cells: Mapping[Position, Content], rows: Sequen
 def _labels(number_format: str) -> str:
     shown = {"LegendKey": 0, "Val": 1, "CatName": 0, "SerName": 0, "Percent": 0, "BubbleSize": 0}
     return (
-        f"<c:dLbls>{_number_format(number_format)}<c:spPr><a:noFill/></c:spPr>{_text()}"
+        f"<c:dLbls>{_number_format(number_format)}<c:spPr><a:noFill/></c:spPr>{_text(_ONE_LINE)}"
         '<c:dLblPos val="outEnd"/>'
         + "".join(f'<c:show{what} val="{on}"/>' for what, on in shown.items())
         + "</c:dLbls>"
@@ -99,8 +114,8 @@ def _axes(chart: Chart, *, is_labelled: bool) -> str:
     grid = "" if is_labelled else f"<c:majorGridlines><c:spPr>{_stroke(theme.HAIRLINE)}</c:spPr></c:majorGridlines>"
     return (
         f'<c:catAx><c:axId val="1"/><c:scaling><c:orientation val="{"minMax" if is_upright else "maxMin"}"/>'
-        f'</c:scaling><c:delete val="0"/><c:axPos val="{"b" if is_upright else "l"}"/>{ticks}'
-        f'<c:spPr>{_stroke(theme.MUTED)}</c:spPr>{_text(level=True)}<c:crossAx val="2"/><c:crosses val="autoZero"/>'
+        f'</c:scaling><c:delete val="0"/><c:axPos val="{"b" if is_upright else "l"}"/>{_number_format(_SPACED)}{ticks}'
+        f'<c:spPr>{_stroke(theme.MUTED)}</c:spPr>{_text(_LEVEL)}<c:crossAx val="2"/><c:crosses val="autoZero"/>'
         '<c:auto val="0"/><c:noMultiLvlLbl val="1"/></c:catAx>'
         '<c:valAx><c:axId val="2"/><c:scaling><c:orientation val="minMax"/><c:min val="0"/></c:scaling>'
         f'<c:delete val="{int(is_labelled)}"/><c:axPos val="{"l" if is_upright else "t"}"/>{grid}'
@@ -118,10 +133,9 @@ def _title(title: str) -> str:
     )
 
 
-def _text(*, level: bool = False) -> str:
-    body = '<a:bodyPr rot="0" vert="horz"/>' if level else "<a:bodyPr/>"
+def _text(body: str = "") -> str:
     return (
-        f'<c:txPr>{body}<a:p><a:pPr><a:defRPr sz="900">{_fill(theme.INK)}<a:latin typeface="{theme.FONT}"/>'
+        f'<c:txPr><a:bodyPr{body}/><a:p><a:pPr><a:defRPr sz="900">{_fill(theme.INK)}<a:latin typeface="{theme.FONT}"/>'
         '</a:defRPr></a:pPr><a:endParaRPr lang="en-GB"/></a:p></c:txPr>'
     )
 

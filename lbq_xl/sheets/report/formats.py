@@ -1,8 +1,7 @@
-"""Figures as a planner's number formats show them, and how much room text needs."""
+"""Figures as a planner's number formats show them."""
 
 import math
 import re
-import unicodedata
 from collections.abc import Iterable
 
 COUNT = "#,##0"
@@ -10,13 +9,13 @@ PERCENT = "0.0%"
 
 _TOKEN = re.compile(r'"[^"]*"|\[[^\]]*\]|[\\_*].|[#0?][#0?,]*(?:\.[#0?]*)?|.', re.DOTALL)
 _MOST_DECIMALS = 12
-_MOST_DIGITS = 9
+_MOST_DIGITS = 11
 
 
 def fitted(number_format: str, values: Iterable[float]) -> str:
     """The format, with more decimals if the largest value needs them for three digits, or the least for one.
 
-    Only its section for positive numbers is kept, so that a zero or a saving is never hidden.
+    Very large values lose their decimals. Only the section for positive numbers is kept, so no zero is hidden.
     """
     before, digits, after = _split(number_format)
     scale = 100 if _is_percent(number_format) else 1
@@ -24,7 +23,8 @@ def fitted(number_format: str, values: Iterable[float]) -> str:
     decimals = _decimals(digits)
     if sizes:
         largest, least = (math.floor(math.log10(size)) for size in (max(sizes), min(sizes)))
-        decimals = max(decimals, min(max(2 - largest, -least), _MOST_DIGITS - 1 - largest, _MOST_DECIMALS))
+        room = _MOST_DIGITS - 1 - largest
+        decimals = min(max(decimals, 2 - largest, -least), room, _MOST_DECIMALS) if decimals <= room else 0
     return "".join([*before, _with_decimals(digits, decimals), *after])
 
 
@@ -53,19 +53,6 @@ def shown(value: float, number_format: str) -> str:
 def percent(share: float) -> str:
     """A share for a sentence, never rounded to nothing."""
     return "less than 0.01%" if 0 < share < 0.0001 else f"{share:.{2 if 0 < share < 0.01 else 1}%}"
-
-
-def text_width(text: str) -> float:
-    """About how many digits of our font take the same room."""
-    if text.isascii():
-        return len(text) + 0.25 * sum(map(str.isupper, text))
-    return sum(2 if unicodedata.east_asian_width(letter) in "WF" else 1.1 for letter in text)
-
-
-def text_height(text: str, width: float, size: float = 10) -> float:
-    """The points of height that wrapped text needs in a merged cell, which no spreadsheet fits by itself."""
-    lines = sum(math.ceil(text_width(line) * size / 11 / width) or 1 for line in text.split("\n"))
-    return lines * size * 1.35 + 5
 
 
 def _split(number_format: str) -> tuple[list[str], str, list[str]]:

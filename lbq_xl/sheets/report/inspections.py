@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from lbq_xl.line import tables
+from lbq_xl.line.problems import listed
 from lbq_xl.line.results import Evaluation
 from lbq_xl.line.verdicts import Verdict, verdicts
 from lbq_xl.sheets import theme
@@ -15,6 +16,7 @@ _NOTE = (
     "Costs are per unit made; for a test that is not chosen, they are what it would cost. Defect cost avoided is what "
     "its tasks' defects cost when let through. Saving is that less the test's three costs, before its time on the line."
 )
+_MOST_LISTED = 40  # a row can be only so tall, and the second table has them all
 _NO_TESTS = "No tests are on offer in the line."
 
 
@@ -27,24 +29,24 @@ def inspections_page(outcome: Evaluation, context: Context) -> Page:
 
     test_columns = [
         Column("Test", widest=20),
-        Column("Description", widest=40),
+        Column("Description", widest=32),
         Column("Chosen", centred=True),
         Column("Station", "0", centred=True),
-        Column("Checks tasks", widest=24),
+        Column("Checks tasks", widest=18),
         Column("Chance of finding a defect", fitted(PERCENT, [test.find_chance for test in tests])),
         *(
             Column(name, money)
             for name in ("Test cost", "Repair cost", "Position cost", "Defect cost avoided", "Saving")
         ),
-        Column("Reason", widest=48, indented=True),
+        Column("Reason", widest=38, indented=True),
     ]
     test_rows = [_test_row(test) for test in tests]
     task_columns = [
         Column("Task", widest=20),
-        Column("Description", widest=40),
+        Column("Description", widest=32),
         Column("Checked", centred=True),
         Column("Station", "0", centred=True),
-        Column("Checked by", widest=24),
+        Column("Checked by", widest=18),
         Column("Defect rate", fitted(PERCENT, [task.defect_rate for task in tasks])),
         Column("Cost of escapes", money),
     ]
@@ -69,7 +71,7 @@ def _costs(test: Verdict) -> list[float]:
 
 def _test_row(test: Verdict) -> Sequence[Content]:
     chosen = "Yes" if test.chosen else "No"
-    checks = ", ".join(test.checks)
+    checks = ", ".join(test.checks) if len(test.checks) <= _MOST_LISTED else listed(test.checks, _MOST_LISTED - 1)
     return [test.test, test.description, chosen, test.station, checks, test.find_chance, *_costs(test), test.reason]
 
 

@@ -7,6 +7,7 @@ from lbq_xl.sheets.report.formats import fitted, percent, shown
 
 _MOST_BROKEN_RULES = 5
 _LONGEST_RULE = 220
+_MOST_NAMES = 8
 _LONGEST_NAME = 40
 
 
@@ -48,7 +49,10 @@ def tests_in_use(outcome: Evaluation) -> str:
         return ""
     chosen = sorted(chosen_tests(line, plan), key=lambda test: plan.tests[test.id])
     names = [f"{_cut(test.description or test.id, _LONGEST_NAME)} (station {plan.tests[test.id]})" for test in chosen]
-    in_line = f"Tests in the line: {listed(names, most=5)}." if names else "No test is run in the line."
+    if len(names) > _MOST_NAMES:
+        in_line = f"The Inspections sheet lists the {len(names):,} tests in the line, and what each saves."
+    else:
+        in_line = f"Tests in the line: {listed(names)}." if names else "No test is run in the line."
     return f"{in_line} {'Every unit gets the final test' if plan.final_test else 'There is no final test'}."
 
 

@@ -52,7 +52,7 @@ def stations_page(outcome: Evaluation, context: Context) -> Page:
         first=(HEADER_ROW + 1, len(columns) + 2),
         last=(HEADER_ROW + _CHART_ROWS, len(columns) + 2),
         lines=1,
-        number_format=time,
+        number_format=context.time_format,
     )
     note = "A station's load is the time of its tasks and tests. Utilisation is that load over the cycle time."
     page = table_page("Stations", note, columns, rows)

@@ -11,6 +11,7 @@ from lbq_xl.line.costs import moved_tasks
 from lbq_xl.line.problems import counted
 from lbq_xl.line.results import OPTIMAL_GAP, Comparison, Evaluation, Result
 from lbq_xl.sheets import theme
+from lbq_xl.sheets.measure import text_width
 from lbq_xl.sheets.page import Block, Chart, Content, Page, Style
 from lbq_xl.sheets.report import sentences
 from lbq_xl.sheets.report.context import Context
@@ -25,7 +26,7 @@ from lbq_xl.sheets.report.cost_breakdown import (
     total_block,
     unused_rows,
 )
-from lbq_xl.sheets.report.formats import COUNT, PERCENT, exact, fitted, shown, text_width
+from lbq_xl.sheets.report.formats import COUNT, PERCENT, exact, fitted, shown
 from lbq_xl.sheets.report.table import Column, heading, paragraph
 
 _COLUMNS = 6
@@ -52,7 +53,8 @@ def summary_page(outcome: Evaluation, context: Context, comparison: Comparison |
     money, time = money_for(outcome, context), context.time(outcome)
     facts = _facts(outcome, context)
     longest = max(text_width(shown(value, form)) for (_, value, form), _ in facts if value is not None)
-    widths = [max(17, longest + 2, text_width(shown(outcome.total_cost, money)) + 4)] * _COLUMNS
+    widths = [max(17, text_width(shown(outcome.total_cost, money)) + 3)] * _COLUMNS
+    widths[1] = max(widths[1], longest + 3)
     costs, total = cost_rows(outcome)
     blocks = [
         *heading("Line plan" if isinstance(outcome, Result) else "Today's line", _origin(outcome, context), widths),
@@ -61,7 +63,7 @@ def summary_page(outcome: Evaluation, context: Context, comparison: Comparison |
         paragraph(_SENTENCES_ROW, sentences.against_usual_way(comparison, money), Style(bold=True), widths),
         paragraph(_SENTENCES_ROW + 1, sentences.against_today(outcome, money), Style(bold=True), widths),
         paragraph(_SENTENCES_ROW + 2, sentences.tests_in_use(outcome), Style(), widths),
-        Block((_CHART_ROW, 1), [[None]], height=205),
+        Block((_CHART_ROW, 1), [[None]], height=215),
         *_cost_table(_COSTS_ROW, "Cost", costs, TERM_ROWS, total, total.cost, MEANING, money),
         *_quality_table(costs, total, money),
         *_fact_rows(facts),
@@ -102,7 +104,7 @@ def _key_figures(outcome: Evaluation, money: str, time: str, width: float) -> li
     today = today_of(outcome)
     labels, values, formats = zip(*_figures(outcome, money, time), strict=True)
     longest = max(text_width(shown(value, form)) for value, form in zip(values, formats, strict=True))
-    large = Style(bold=True, size=min(20, int(10 * (width - 1) / longest)), colour=theme.NAVY, align="center")
+    large = Style(bold=True, size=min(20, int(10 * (width - 2) / longest)), colour=theme.NAVY, align="center")
     small = replace(theme.NOTE, align="center", wrap=True)
     before = [f"today {shown(value, form)}" for _, value, form in _figures(today, money, time)] if today else []
     return [
@@ -190,7 +192,7 @@ def _facts(outcome: Evaluation, context: Context) -> list[tuple[Figure, str]]:
         (("Cost per period", per_period, period), demand),
         (
             ("Smoothness index", smoothness, exact(context.time_format, [float(f"{smoothness:.3g}")])),
-            "Square root of the sum over stations of (cycle time - load) squared; lower is more level",
+            "Square root of the sum of the stations' squared idle times; lower is smoother",
         ),
         (("Tasks moved", len(moved_tasks(line, outcome.plan)) if today else None, COUNT), "From their current station"),
         (("Lower bound", bound, money_for(outcome, context)), "No plan costs less per unit"),

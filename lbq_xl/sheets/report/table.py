@@ -4,13 +4,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from lbq_xl.sheets import theme
+from lbq_xl.sheets.measure import text_height, text_width
 from lbq_xl.sheets.page import Block, Content, Link, Page, Style
-from lbq_xl.sheets.report.formats import shown, text_height, text_width
+from lbq_xl.sheets.report.formats import shown
 
 HEADER_ROW = 4
 """Under a title, a note and an empty row."""
 
-_WIDEST_TEXT = 60
+_WIDEST_TEXT = 50
 
 
 @dataclass(frozen=True)
@@ -47,7 +48,7 @@ def heading(title: str, note: str, widths: Sequence[float]) -> list[Block]:
 
 def paragraph(row: int, text: str, style: Style, widths: Sequence[float]) -> Block:
     """Text across columns of these widths, in a row as tall as it needs."""
-    height = text_height(text, sum(widths), style.size) if text else 4
+    height = text_height(text, sum(widths), style.size) + 4 if text else 2
     return Block((row, 1), [[text or None]], [replace(style, wrap=True)], span=len(widths), height=height)
 
 
@@ -66,9 +67,9 @@ def widths(columns: Sequence[Column], rows: Sequence[Sequence[Content]]) -> list
 def _width(column: Column, contents: Sequence[Content]) -> float:
     words = column.header.split()
     halves = ((" ".join(words[:cut]), " ".join(words[cut:])) for cut in range(len(words) + 1))
-    needs = [min(max(map(text_width, pair)) for pair in halves), 6]
+    needs = [min(max(map(text_width, pair)) for pair in halves) + 1, 6]
     texts = {content.text if isinstance(content, Link) else content for content in contents}
     needs += [min(text_width(text), column.widest) for text in texts if isinstance(text, str)]
     if figures := [content for content in contents if isinstance(content, int | float)]:
         needs += [text_width(shown(figure, column.number_format or "0")) for figure in (min(figures), max(figures))]
-    return round(max(needs) + 2.5 + column.indented)
+    return round(max(needs) + 3 + column.indented)

@@ -1,0 +1,45 @@
+"""How much room text needs in our font. Widths are in digits of 11 points, the unit of a column's width."""
+
+import math
+import unicodedata
+from functools import lru_cache
+
+_WIDTHS = (
+    dict.fromkeys("ijlI .,:;'!|", 0.5)
+    | dict.fromkeys('frtJ()-"/[]', 0.7)
+    | dict.fromkeys("ABCDEFGHKLNOPQRSTUVXYZ", 1.2)
+    | dict.fromkeys("mwMW%@&", 1.65)
+)
+_SLACK = 1.08  # screens, printers and stand-in fonts all differ a little
+
+
+def text_width(text: str, size: float = 10) -> float:
+    """On one line."""
+    return sum(map(_letter_width, text)) * _SLACK * size / 11
+
+
+def text_height(text: str, width: float, size: float = 10) -> float:
+    """The points of height that the text needs when it wraps at this width."""
+    room = max(width - 1, 1)
+    return sum(_lines(paragraph, room, size) for paragraph in text.split("\n")) * size * 1.3 + 2
+
+
+def _lines(paragraph: str, room: float, size: float) -> int:
+    if text_width(paragraph, size) <= room:
+        return 1
+    lines, used = 0, room
+    for word in paragraph.split(" "):
+        needed = text_width(f"{word} ", size)
+        if used + needed <= room:
+            used += needed
+        else:
+            lines += math.ceil(needed / room)
+            used = needed % room
+    return lines
+
+
+@lru_cache(maxsize=4096)
+def _letter_width(letter: str) -> float:
+    if letter.isascii():
+        return _WIDTHS.get(letter, 1.0)
+    return 2.0 if unicodedata.east_asian_width(letter) in "WF" else 1.15
