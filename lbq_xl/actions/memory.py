@@ -51,4 +51,5 @@ def as_result(record: Record, line: Line) -> Result:
 
 
 def as_row(record: Record) -> ScenarioRow:
-    return ScenarioRow(**record | {"figures": record["figures"] and Figures(**record["figures"])})
+    figures = Figures(**record["figures"]) if record["figures"] else None
+    return replace(ScenarioRow(**record), figures=figures)

@@ -16,7 +16,7 @@ from lbq_xl.sheets.grid import Grid
 from lbq_xl.sheets.reading import Reading, read_line
 from lbq_xl.sheets.report.checks import checks_page
 
-Outcome = TypeVar("Outcome", covariant=True)
+Outcome = TypeVar("Outcome")
 
 
 @dataclass(frozen=True)

@@ -16,13 +16,16 @@ from lbq_xl.line.problems import InputError
 from lbq_xl.line.results import Comparison, Evaluation, Result, evaluate_today
 from lbq_xl.sheets.freshness import NOTICE_STYLE, SUMMARY_CELL, fingerprint
 from lbq_xl.sheets.layout import SCENARIOS
-from lbq_xl.sheets.page import Block, Formula, Page, reference
+from lbq_xl.sheets.page import Block, Content, Formula, Page, reference
 from lbq_xl.sheets.reading import read_line
 from lbq_xl.sheets.report import Context, result_pages
 from lbq_xl.sheets.report.comparison import COMPARISON, comparison_page
 from lbq_xl.sheets.report.line_picture import line_page
 from lbq_xl.sheets.report.scenarios import SCENARIO_RESULTS, ScenarioRow, scenarios_page
 from lbq_xl.version import VERSION
+
+NO_RESULTS = "No results yet."
+"""What a new workbook has in A2 of each result sheet."""
 
 _OUTDATED = {
     COMPARISON: "OUT OF DATE: this compares an earlier line or plan. Press Compare.",
@@ -104,9 +107,14 @@ def _scenarios_fingerprint(inputs: Inputs) -> str:
 def _mark(book: Book, page: str, *, is_current: bool) -> None:
     """An old page says so and stays, as it may have taken long. A current one repeats Summary's live notice."""
     sheets = our_sheets(book)
-    if page in sheets and "Summary" in sheets:
-        live = Formula(f'IF({reference(sheets["Summary"], SUMMARY_CELL)}="","","{_OUTDATED[page]}")', "")
-        book.edit(sheets[page], [Block(SUMMARY_CELL, [[live if is_current else _OUTDATED[page]]], [NOTICE_STYLE])])
+    if page not in sheets or "Summary" not in sheets:
+        return
+    notice: Content = _OUTDATED[page]
+    if is_current:
+        notice = Formula(f'IF({reference(sheets["Summary"], SUMMARY_CELL)}="","","{notice}")', "")
+    elif book.read(sheets[page]).cells.get((2, 1)) == NO_RESULTS:
+        return
+    book.edit(sheets[page], [Block(SUMMARY_CELL, [[notice]], [NOTICE_STYLE])])
 
 
 def _stamp() -> Record:

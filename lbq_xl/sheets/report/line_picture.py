@@ -27,7 +27,7 @@ def line_page(outcome: Evaluation) -> Page:
     graph = graph_of(line, operations) if max(len(line.tasks), plan.stations) <= _MOST_CARDS else None
     if graph and (layout := lay_out(graph, plan.stations)):
         canvas = draw_graph(layout, stations, {task for test in chosen_tests(line, plan) for task in test.checks})
-        guide = "Work runs left to right. An arrow leads to a task that must wait. A bar shows the station's share of the cycle."
+        guide = "Work runs left to right. An arrow leads to a task that must wait, and a bar shows a station's load."
         if len(layout.strips) > 1:
             guide += " “After” names a predecessor in an earlier row."
         key = _key(graph)

@@ -60,7 +60,8 @@ class Graph:
 
 
 def graph_of(line: Line, operations: Sequence[Operation]) -> Graph:
-    labels, stand_ins = {}, 0
+    labels: dict[tuple[str, str], str] = {}
+    stand_ins = 0
     taken = {operation.id for operation in operations}
     for operation in operations:
         label = operation.id

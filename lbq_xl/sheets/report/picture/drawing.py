@@ -67,7 +67,7 @@ def _heading(canvas: Canvas, corner: Point, width: float, size: float, number: s
     """A station's name and utilisation, over a bar of its load. An overload is red."""
     (left, top), is_over = corner, station.idle_time < 0
     share = f"{station.utilisation:.0%}"
-    room = width / size - lettering.width(share) - 0.5
+    room = width / size - lettering.width("100%") - 0.3
     name = f"Station {number}" if lettering.width("Station 00", True) <= room else number
     canvas.text((left, top + size), name, size, theme.NAVY, bold=True)
     if lettering.width(name, True) <= room:
@@ -154,7 +154,7 @@ def draw_stations(stations: Sequence[Station], operations: Sequence[Operation]) 
     """A tile for each station or, past what a page holds, for each run of stations."""
     per_tile = math.ceil(len(stations) / _MOST_TILES)
     runs = [stations[start : start + per_tile] for start in range(0, len(stations), per_tile)]
-    counts = Counter(((row.station - 1) // per_tile, row.type) for row in operations)
+    counts = Counter(((row.station - 1) // per_tile, row.type.lower()) for row in operations)
     for size, ems_high in ((10, 6.4), (8, 6.4), (7, 6.4), (8, 3.3), (7, 3.3), (6, 3.2)):
         across = int(WIDTH / size / (8 if ems_high > 4 else 5))
         if (height := math.ceil(len(runs) / across) * ems_high * size) <= MOST_HEIGHT:
@@ -162,13 +162,13 @@ def draw_stations(stations: Sequence[Station], operations: Sequence[Operation]) 
     canvas, pitch = Canvas(height + _LEGEND_HEIGHT), WIDTH / across
     for tile, run in enumerate(runs):
         left, top = tile % across * pitch, tile // across * ems_high * size
-        fill = _TEST_FILL if counts[tile, "Test"] else theme.PANEL
+        fill = _TEST_FILL if counts[tile, "test"] else theme.PANEL
         canvas.box((left, top), (pitch - 0.4 * size, (ems_high - 0.4) * size), fill, radius=0.3 * size)
         number = str(run[0].station) + "+" * (len(run) > 1)
         _heading(canvas, (left + 0.4 * size, top), pitch - 1.2 * size, size, number, _mean(run))
         if ems_high > 4:
-            for row, kind in enumerate(kind for kind in ("Task", "Test") if counts[tile, kind]):
-                words = counted(counts[tile, kind], kind.lower())
+            for row, kind in enumerate(kind for kind in ("task", "test") if counts[tile, kind]):
+                words = counted(counts[tile, kind], kind)
                 canvas.text((left + 0.4 * size, top + (3.5 + 1.3 * row) * size), words, size)
     keys = [(theme.TASK_BLUE, theme.TASK_BLUE, "Time on tasks"), (theme.TEST_AMBER, theme.TEST_AMBER, "Time on tests")]
     _legend(canvas, [*keys, (theme.HAIRLINE, theme.HAIRLINE, "Idle"), (_TEST_FILL, _TEST_FILL, "Station with a test")])

@@ -16,7 +16,7 @@ HEADER, FOOTER = 2.7, 1.2
 """What a strip has above and below its cards. These sizes, like the next ones, are in ems."""
 
 _CARD_GAP, _LANE_GAP = 1.0, 0.45
-_WIDEST_COLUMN, _NARROWEST_GUTTER, _NARROWEST_CARD, _NARROWEST_FULL_CARD = 17.0, 2.2, 4.0, 6.8
+_WIDEST_COLUMN, _NARROWEST_GUTTER, _NARROWEST_CARD, _NARROWEST_FULL_CARD = 17.0, 2.2, 4.2, 6.8
 _MOST_AIR = 2.2  # spare height stretches the gaps by up to this factor
 _SWEEPS = 6
 
@@ -29,7 +29,7 @@ _STYLES = (
     *product([False], [3], [8.0, 7.0]),
     *product([False], [2, 3, 4, 5], [6.5, 6.0]),
 )
-_STACKS = (8, 5, 3)  # a station with more cards than this takes several columns
+_STACKS = (5, 8, 3)  # a station with more cards than this takes several columns
 
 
 @dataclass(eq=False)
