@@ -138,6 +138,10 @@ class Line:
     def clock(self) -> Clock:
         return clock_for([task.time for task in self.tasks] + [test.time for test in self.tests])
 
+    def tests_under(self, kind: RuleKind) -> set[str]:
+        """The tests that rules of this kind list."""
+        return {test for rule in self.rules if rule.kind == kind for test in rule.tests}
+
     @property
     def current_plan(self) -> Plan | None:
         """Today's line, valid or not, if any task has a current station."""

@@ -32,9 +32,9 @@ def task_order(line: Line) -> list[str]:
     return workable_order({task.id: task.predecessors for task in line.tasks})
 
 
-def cycles(line: Line) -> list[list[str]]:
+def cycles(predecessors: Mapping[str, Sequence[str]]) -> list[list[str]]:
     """Separate precedence cycles, each as tasks that must precede the next, with the first again at the end."""
-    stuck = {task.id: task.predecessors for task in line.tasks}
+    stuck = dict(predecessors)
     found: list[list[str]] = []
     while True:
         for task in workable_order(stuck):

@@ -165,7 +165,7 @@ def _unknown_ids(line: Line) -> Iterator[Problem]:
 
 def _cycles(line: Line) -> Iterator[Problem]:
     index = {task.id: place for place, task in enumerate(line.tasks)}
-    for cycle in cycles(line):
+    for cycle in cycles({task.id: task.predecessors for task in line.tasks}):
         yield Problem(
             f"the predecessors go round in a cycle: {' -> '.join(cycle)}. Remove one of these links.",
             tuple(Ref("task", "predecessors", index[task]) for task in cycle[:-1][:12]),

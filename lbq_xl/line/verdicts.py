@@ -40,8 +40,8 @@ def verdicts(line: Line, plan: Plan, *, is_cheapest: bool) -> list[Verdict]:
         test: "Can never run: " + warning.message.split("can never run: ", 1)[1]
         for test, warning in tests_that_never_run(line).items()
     }
-    barred |= dict.fromkeys(_listed_by(line, "forbid"), "Forbidden by a rule.")
-    required = _listed_by(line, "require")
+    barred |= dict.fromkeys(line.tests_under("forbid"), "Forbidden by a rule.")
+    required = line.tests_under("require")
     checker = {task: test.id for test in chosen_tests(line, plan) for task in test.checks}
     loads = station_ticks(line, plan)
 
@@ -61,10 +61,6 @@ def verdicts(line: Line, plan: Plan, *, is_cheapest: bool) -> list[Verdict]:
             reason = _why_left_out(line, plan, test, row.saving, loads, is_cheapest)
         rows.append(replace(row, reason=reason))
     return rows
-
-
-def _listed_by(line: Line, kind: str) -> set[str]:
-    return {test for rule in line.rules if rule.kind == kind for test in rule.tests}
 
 
 def _figures(line: Line, plan: Plan, test: Inspection) -> Verdict:
