@@ -63,10 +63,7 @@ def _ensure_fit_for_report(book: Book, target: Path) -> None:
 def _holds_a_line(path: Path) -> bool:
     """An earlier report may be replaced, but not a workbook that someone plans in."""
     try:
-        reader = FileReader(path)
+        with FileReader(path) as reader:
+            return _REPORT_NAME not in reader.names() and bool(input_sheets(reader))
     except InputError:
         return False
-    try:
-        return _REPORT_NAME not in reader.names() and bool(input_sheets(reader))
-    finally:
-        reader.close()

@@ -1,10 +1,13 @@
 """A workbook on disk, as a Book. Nothing reaches the disk before `save`."""
 
 import tempfile
+import zipfile
+import zlib
 from collections.abc import Mapping, Sequence
 from contextlib import ExitStack
 from pathlib import Path
 from typing import Self
+from xml.etree.ElementTree import ParseError
 
 from lbq_xl.books.file_reader import FileReader
 from lbq_xl.books.saving import ensure_writable, save_atomically
@@ -91,6 +94,6 @@ class FileBook:
         self.close()  # what it reads is about to be out of date, and Windows cannot replace an open file
         try:
             self._data = changed(self._data, self._changes, target.suffix.lower())
-        except (RuntimeError, OSError) as error:
-            raise FileError(f"{target} could not be written: {error}. It is as it was.") from error
+        except (RuntimeError, OSError, zipfile.BadZipFile, zlib.error, ParseError, UnicodeError) as error:
+            raise FileError(f"{target} could not be written, and is as it was: {error}.") from error
         self._changes = Changes()

@@ -4,7 +4,7 @@ import math
 import re
 import tempfile
 import zipfile
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from datetime import UTC, datetime
 from pathlib import Path
@@ -37,21 +37,18 @@ def new_workbook(first_sheet: str, title: str) -> bytes:
 def written(
     package: Package,
     suffix: str,
-    pages: Mapping[str, Page],
-    edits: Mapping[str, Sequence[Block]],
+    pages: Iterable[Page],
+    blocks: Mapping[str, Sequence[Block]],
     names: Mapping[str, str],
 ) -> bytes:
-    """The workbook with the pages on their sheets, which must be there and empty, then the edits and names.
-
-    excelize rewrites each sheet that it looks at, so nothing here may visit them all, as hiding one does.
-    """
+    """The workbook with these pages' sheets set up, these blocks on their sheets, and these names defined."""
     with _closing(excelize.open_reader(package.zipped(zipfile.ZIP_STORED))) as file:
         styles: dict[Style, int] = {}
-        for page in pages.values():
+        for page in pages:
             _set_up(file, page)
-        for sheet in {**pages, **edits}:
+        for sheet in blocks:
             filled = set(_FILLED_CELL.findall(package.text(package.sheets()[sheet])))
-            for block in (*(pages[sheet].blocks if sheet in pages else ()), *edits.get(sheet, ())):
+            for block in blocks[sheet]:
                 _write(file, sheet, block, styles, filled)
         for name, refers_to in names.items():
             _define(file, name, refers_to)

@@ -1,22 +1,19 @@
 """Applies everything that was written to a book, in one pass through excelize."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
-from html import escape, unescape
+from html import escape
 
 from lbq_xl.books.xlsx.drawings import redraw
-from lbq_xl.books.xlsx.package import RELATION, XML, Package, appended, element
-from lbq_xl.sheets.grid import Position, cell_name
-from lbq_xl.sheets.page import Block, Content, Formula, Link, Page, cell_text, split_reference
+from lbq_xl.books.xlsx.package import RELATION, TYPES, XML, Package, appended, element, relations_part
+from lbq_xl.books.xlsx.stored_values import Cells, with_values
+from lbq_xl.sheets.page import Block, Page
 
 _MAIN = "http://schemas.openxmlformats.org/spreadsheetml/2006/main"
 _WORKSHEET = "application/vnd.openxmlformats-officedocument.spreadsheetml.worksheet+xml"
 _LAYOUT = element("cols|mergeCells|hyperlinks|autoFilter|sortState|rowBreaks|colBreaks|ignoredErrors|pane|selection")
-_FORMULA_CELL = re.compile(r"<c (?P<attributes>[^>]*)>(?P<f><f(?: [^>]*)?(?<!/)>(?P<text>[^<]*)</f>).*?</c>", re.DOTALL)
 _SHARED_CELL = re.compile(r' t="s"([^>]*)><v>(\d+)</v>')
-
-Cells = Mapping[Position, Content]
 
 
 @dataclass
@@ -28,35 +25,35 @@ class Changes:
     edits: dict[str, list[Block]] = field(default_factory=dict)
     names: dict[str, str] = field(default_factory=dict)
 
+    def blocks(self) -> dict[str, list[Block]]:
+        """All that goes on each sheet that changes, in order."""
+        on_pages = {name: page.blocks for name, page in self.pages.items()}
+        return {name: [*on_pages.get(name, ()), *self.edits.get(name, ())] for name in on_pages | self.edits}
+
 
 def changed(data: bytes, changes: Changes, suffix: str) -> bytes:
     """The workbook with these changes, as a file whose name ends in `suffix`."""
-    from lbq_xl.books.xlsx.cells import written  # here, so that a command that only reads does not load excelize
-
-    before = Package(data)
+    package = Package(data)
     for name in changes.pages:
-        _make_room(before, name, hidden=name in changes.hidden)
+        _make_room(package, name, hidden=name in changes.hidden)
     # It would list formulas that are gone, which Excel takes for damage. Excel builds a new one.
-    for relation in before.related(before.workbook, "calcChain"):
-        before.remove(before.workbook, relation)
+    for relation in package.related(package.workbook, "calcChain"):
+        package.remove(package.workbook, relation)
+    _write_cells(package, changes, suffix)
 
-    pages = list(changes.pages.values())
-    after = Package(written(before, suffix, changes.pages, changes.edits, changes.names))
-    sheets = after.sheets()
-    on_pages = {page.name: _cells(page.blocks) for page in pages}
-    touched = {
-        name: on_pages.get(name, {}) | _cells(changes.edits.get(name, [])) for name in {*on_pages, *changes.edits}
-    }
-    _keep_new_text_in_cells(before, after, [sheets[name] for name in touched])
+    sheets = package.sheets()
+    cells = {name: _cells(blocks) for name, blocks in changes.blocks().items()}
+    on_pages = {name: cells[name] for name in changes.pages}
     for name, part in sheets.items():
-        if b"</f>" in after.parts.get(part, b""):
-            _store_values(after, part, touched.get(name, {}), on_pages)
-    for page in pages:
-        redraw(after, sheets[page.name], page, on_pages)
-    return after.zipped()
+        xml = package.parts.get(part, b"")
+        if b"</f>" in xml and (name in cells or any(page.encode() in xml for page in on_pages)):
+            package.put(part, with_values(package.text(part), cells.get(name, {}), on_pages))
+    for name, page in changes.pages.items():
+        redraw(package, sheets[name], page, on_pages)
+    return package.zipped()
 
 
-def _cells(blocks: Sequence[Block]) -> dict[Position, Content]:
+def _cells(blocks: Sequence[Block]) -> Cells:
     return {position: content for block in blocks for position, content in block.cells()}
 
 
@@ -76,53 +73,30 @@ def _make_room(package: Package, name: str, *, hidden: bool) -> None:
     package.put(package.workbook, appended(workbook, "sheets", entry))
 
 
-def _keep_new_text_in_cells(before: Package, after: Package, sheets: list[str]) -> None:
+def _write_cells(package: Package, changes: Changes, suffix: str) -> None:
+    """excelize rewrites whatever it reads, so it is lent only the parts that must change."""
+    from lbq_xl.books.xlsx.cells import written  # here, so that a command that only reads does not load excelize
+
+    workbook, blocks = package.workbook, changes.blocks()
+    sheets = [package.sheets()[name] for name in blocks]
+    tables = [part for kind in ("styles", "sharedStrings") for part in package.related(workbook, kind).values()]
+    lent = package.only([TYPES, relations_part(""), workbook, relations_part(workbook), *tables, *sheets])
+    back = Package(written(lent, suffix, changes.pages.values(), blocks, changes.names))
+    del back.parts[relations_part("")]
+    for table in back.related(workbook, "sharedStrings").values():
+        if table in back.parts:
+            _keep_new_text_in_cells(back, table, package.parts.get(table), sheets)
+    package.parts |= back.parts
+
+
+def _keep_new_text_in_cells(package: Package, table: str, original: bytes | None, sheets: Sequence[str]) -> None:
     """Move the text that excelize added to the shared table into its cells, or the table would grow for ever."""
-    for table in after.related(after.workbook, "sharedStrings").values():
-        if table not in after.parts:
-            continue
-        original = before.parts.get(table, f'{XML}<sst xmlns="{_MAIN}"/>'.encode())
-        known = len(re.findall(rb"<(?:\w+:)?si[ />]", original))
-        texts = re.findall(r"<si>(.*?)</si>", after.text(table), re.DOTALL)
+    known = len(re.findall(rb"<(?:\w+:)?si[\s/>]", original or b""))
+    texts = re.findall(r"<si>(.*?)</si>", package.text(table), re.DOTALL)
 
-        def inline(cell: re.Match[str], known: int = known, texts: list[str] = texts) -> str:
-            return cell[0] if int(cell[2]) < known else f' t="inlineStr"{cell[1]}><is>{texts[int(cell[2])]}</is>'
+    def inline(cell: re.Match[str]) -> str:
+        return cell[0] if int(cell[2]) < known else f' t="inlineStr"{cell[1]}><is>{texts[int(cell[2])]}</is>'
 
-        for sheet in sheets:
-            after.put(sheet, _SHARED_CELL.sub(inline, after.text(sheet)))
-        after.parts[table] = original
-
-
-def _store_values(package: Package, sheet: str, cells: Cells, on_pages: Mapping[str, Cells]) -> None:
-    """Save a value with our formulas, and the new one with each of the planner's that is just a result cell.
-
-    Their other formulas keep the old value until the file is opened, when everything is recalculated.
-    """
-    ours = {cell_name(position): content for position, content in cells.items() if isinstance(content, Formula)}
-
-    def with_value(cell: re.Match[str]) -> str:
-        address = re.search(r'\br="(\w+)"', cell["attributes"])
-        value: Content = ours.get(address[1]) if address else None
-        if value is None and re.fullmatch(r"\+?(?:'[^']+'|\w+)![$A-Z]+[$\d]+", text := unescape(cell["text"])):
-            page, position = split_reference(text.lstrip("+"))
-            value = on_pages[page].get(position, 0.0) or 0.0 if page in on_pages and position else None
-        if value is None:
-            return cell[0]
-        kind, stored = _stored(value)
-        attributes = re.sub(r'\s*\bt="\w+"', "", cell["attributes"])
-        return f'<c {attributes} t="{kind}">{cell["f"]}<v>{stored}</v></c>'
-
-    package.put(sheet, _FORMULA_CELL.sub(with_value, package.text(sheet)))
-
-
-def _stored(value: str | float | Formula | Link) -> tuple[str, str]:
-    """The type and the text under which a formula's value is saved."""
-    match value:
-        case Formula():
-            return _stored(value.value)
-        case Link():
-            return _stored(value.text)
-        case str():
-            return "str", escape(cell_text(value), quote=False)
-        case _:
-            return ("b", str(int(value))) if isinstance(value, bool) else ("n", repr(float(value)))
+    for sheet in sheets:
+        package.put(sheet, _SHARED_CELL.sub(inline, package.text(sheet)))
+    package.parts[table] = original or f'{XML}<sst xmlns="{_MAIN}"/>'.encode()

@@ -1,5 +1,6 @@
 """A workbook as its zipped parts. A part that nobody changes comes out byte for byte as it went in."""
 
+import copy
 import io
 import itertools
 import posixpath
@@ -7,19 +8,26 @@ import re
 import zipfile
 from collections.abc import Iterable
 from html import escape
+from typing import Self
 from urllib.parse import unquote
 from xml.etree import ElementTree
 
 RELATION = "http://schemas.openxmlformats.org/officeDocument/2006/relationships"
 XML = '<?xml version="1.0" encoding="UTF-8" standalone="yes"?>\n'
 _RELATIONS = "http://schemas.openxmlformats.org/package/2006/relationships"
-_TYPES = "[Content_Types].xml"
+TYPES = "[Content_Types].xml"
 
 
 class Package:
     def __init__(self, data: bytes) -> None:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            self.parts = {name: archive.read(name) for name in archive.namelist() if not name.endswith("/")}
+            self.parts = {name.replace("\\", "/"): archive.read(name) for name in archive.namelist() if name[-1] != "/"}
+
+    def only(self, parts: Iterable[str]) -> Self:
+        """A package of those of these parts that this one has."""
+        smaller = copy.copy(self)
+        smaller.parts = {part: self.parts[part] for part in parts if part in self.parts}
+        return smaller
 
     def zipped(self, compression: int = zipfile.ZIP_DEFLATED) -> bytes:
         """The same parts always give the same bytes."""
@@ -66,7 +74,7 @@ class Package:
         self._relate(owner, [*relations, {"Id": relation, "Type": f"{RELATION}/{kind}", "Target": target}])
         self._undeclare(part)
         declared = f'<Override PartName="/{part}" ContentType="{content_type}"/>'
-        self.put(_TYPES, appended(self.text(_TYPES), "Types", declared))
+        self.put(TYPES, appended(self.text(TYPES), "Types", declared))
         return part, relation
 
     def remove(self, owner: str, relation: str) -> None:
@@ -75,7 +83,7 @@ class Package:
         self._relate(owner, [known for known in self._relations(owner) if known["Id"] != relation])
         for part in before - self._reachable():
             self.parts.pop(part, None)
-            self.parts.pop(_relations_part(part), None)
+            self.parts.pop(relations_part(part), None)
             self._undeclare(part)
 
     def _reachable(self) -> set[str]:
@@ -88,17 +96,17 @@ class Package:
         return found
 
     def _relations(self, owner: str) -> list[dict[str, str]]:
-        listed = self.parts.get(_relations_part(owner))
+        listed = self.parts.get(relations_part(owner))
         return [relation.attrib for relation in ElementTree.fromstring(listed)] if listed else []
 
     def _relate(self, owner: str, relations: list[dict[str, str]]) -> None:
         rows = (" ".join(f'{key}="{escape(value)}"' for key, value in relation.items()) for relation in relations)
         body = "".join(f"<Relationship {row}/>" for row in rows)
-        self.put(_relations_part(owner), f'{XML}<Relationships xmlns="{_RELATIONS}">{body}</Relationships>')
+        self.put(relations_part(owner), f'{XML}<Relationships xmlns="{_RELATIONS}">{body}</Relationships>')
 
     def _undeclare(self, part: str) -> None:
         declaration = rf'<Override\s[^>]*PartName="/{re.escape(part)}"[^>]*>(?:</Override>)?'
-        self.put(_TYPES, re.sub(declaration, "", self.text(_TYPES)))
+        self.put(TYPES, re.sub(declaration, "", self.text(TYPES)))
 
 
 def element(tag: str) -> re.Pattern[str]:
@@ -117,7 +125,7 @@ def appended(xml: str, parent: str, child: str) -> str:
     )
 
 
-def _relations_part(owner: str) -> str:
+def relations_part(owner: str) -> str:
     folder, name = posixpath.split(owner)
     return posixpath.join(folder, "_rels", f"{name}.rels")
 

@@ -17,6 +17,12 @@ class Context:
     solved_at: datetime.datetime
     version: str
 
+    @property
+    def origin(self) -> str:
+        """For example "on 4 March 2030 at 09:05 with lbq-xl 1.2"."""
+        when = self.solved_at
+        return f"on {when.day} {when:%B %Y} at {when:%H:%M} with lbq-xl {self.version}"
+
     def money(self, *outcomes: Evaluation) -> str:
         """One format that shows every cost term of these plans."""
         costs = [term.cost for outcome in outcomes for term in terms(outcome.line, outcome.costs)]

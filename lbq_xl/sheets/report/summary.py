@@ -81,13 +81,10 @@ def _gap(above: int) -> Block:
 
 
 def _origin(outcome: Evaluation, context: Context) -> str:
-    line, when = outcome.line, context.solved_at
+    line = outcome.line
     verb = "Solved" if isinstance(outcome, Result) else "Evaluated"
     offer = f" and {counted(len(line.tests), 'test')} on offer" if line.tests else ""
-    return (
-        f"{counted(len(line.tasks), 'task')}{offer}. "
-        f"{verb} on {when.day} {when:%B %Y} at {when:%H:%M} with lbq-xl {context.version}."
-    )
+    return f"{counted(len(line.tasks), 'task')}{offer}. {verb} {context.origin}."
 
 
 def _status(outcome: Evaluation, money: str, time: str, widths: Sequence[float]) -> list[Block]:
