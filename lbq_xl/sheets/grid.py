@@ -1,7 +1,7 @@
 """A sheet as plain cells, the same whether it came from a file or from a live workbook."""
 
 import datetime
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
 Position = tuple[int, int]
@@ -29,12 +29,14 @@ class Grid:
 
     Every number is a float, and that includes a clock time, which is a share of a day: only its number
     format tells. Formats and formulas are functions because a live workbook is slow to give them.
+    `merged` has the first and last cell of each merged range, where the book can tell.
     """
 
     name: str
     cells: Mapping[Position, Value]
     number_format: Callable[[Position], str] = lambda _: "General"
     formulas: Callable[[], Mapping[Position, str]] = dict
+    merged: Sequence[tuple[Position, Position]] = ()
 
 
 def column_letters(column: int) -> str:

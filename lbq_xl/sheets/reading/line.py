@@ -1,0 +1,207 @@
+"""Builds a Line from the cells of a workbook, and gathers every problem on the way."""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, fields, replace
+
+from lbq_xl.line.model import Inspection, Line, Rule, Task
+from lbq_xl.line.problems import InputError, Problem
+from lbq_xl.line.validation import problems_of
+from lbq_xl.sheets.grid import Grid
+from lbq_xl.sheets.layout import CP, DEFAULT_TIME_LIMIT, OT, PR, RULES, SCENARIOS, TASKS, TESTS, H, Matrix
+from lbq_xl.sheets.reading.blanks import note_free_blanks
+from lbq_xl.sheets.reading.cells import Cell, Notes
+from lbq_xl.sheets.reading.matrices import is_marked
+from lbq_xl.sheets.reading.named_values import NAMED
+from lbq_xl.sheets.reading.pace import PACE, cycle_time
+from lbq_xl.sheets.reading.places import Places
+from lbq_xl.sheets.reading.records import Record, read_listed, read_record, settle_times
+from lbq_xl.sheets.reading.survey import Survey, survey
+from lbq_xl.sheets.reading.tables import Row
+from lbq_xl.sheets.reading.times import time_format
+from lbq_xl.sheets.reading.values import Values
+
+_ABOVE_ZERO = ("time_limit", *PACE)
+_FACTORS = {"defect_rate_factor": "defect_rate", "external_failure_cost_factor": "external_failure_cost"}
+_NOT_NEGATIVE = ("position_cost", "position_cost_factor", *_FACTORS)
+
+
+@dataclass(frozen=True)
+class Reading:
+    """What a workbook says. `line` is None if any of the problems is an error; errors come before warnings.
+
+    `money_format` and `time_format` are Excel number formats in which to show results.
+    """
+
+    line: Line | None
+    problems: Sequence[Problem]
+    time_limit: float = DEFAULT_TIME_LIMIT
+    solver: str = "auto"
+    money_format: str = "#,##0.00"
+    time_format: str = "General"
+    places: Places | None = field(default=None, repr=False, compare=False)
+
+    def locate(self, problem: Problem) -> Problem:
+        """The same problem, with the cells of the inputs that it refers to."""
+        return self.places.locate(problem) if self.places else problem
+
+
+def read_line(grids: Mapping[str, Grid]) -> Reading:
+    """Read the input sheets, given by the layout's name for each."""
+    try:
+        return read_survey(survey(grids), {})
+    except InputError as error:
+        return Reading(None, in_order(error.problems))
+
+
+def read_survey(base: Survey, changes: Row) -> Reading:
+    """Read a workbook's line, with the cells of a scenario in place of its own."""
+    notes = Notes()
+    cells = replace(base, named={**base.named, **{name: cell for name, cell in changes.items() if name in NAMED}})
+    values = Values(cells.number_cells())
+    tasks = read_listed(cells.tasks, TASKS, cells.tasks.ids, values, notes)
+    tests = read_listed(cells.tests, TESTS, cells.tasks.ids, values, notes)
+    named = _read_named({**base.named, **changes}, values, notes)
+    before = _read_named({name: base.named[name] for name in PACE if name in changes and name in base.named}, values)
+    unit = settle_times([*tasks, *tests, named, before], notes)
+    _apply_factors(tasks, named, changes, notes)
+    _add_marks(tests, cells, named, values, notes)
+    rules = _read_rules(cells, values, notes)
+
+    places = Places(cells, [row for row, _ in rules])
+    cycle, sources = cycle_time(named, {name: before.get(name) for name in changes}, places, notes)
+    places = replace(places, sources={"cycle_time": tuple(map(places.named, sources))})
+    line = Line(
+        **{
+            entry.name: named[entry.name]
+            for entry in fields(Line)
+            if entry.name in named and entry.name != "cycle_time"
+        },
+        tasks=[Task(**task) for task in tasks],
+        tests=[Inspection(**test) for test in tests],
+        rules=[rule for _, rule in rules],
+        cycle_time=cycle,
+    )
+    spoiled = notes.spoiled | {where for fault in base.problems if not fault.is_warning for where in fault.places}
+    judged = [problem for problem in map(places.locate, problems_of(line)) if not _follows(problem, spoiled, places)]
+    note_free_blanks(line, places, notes)
+    money_format = values.money_format(_money_cells(cells), notes)
+    problems = in_order([*base.problems, *notes.problems, *judged])
+    times = [record["time"] for record in (*tasks, *tests)] + ([cycle] if math.isfinite(cycle) else [])
+    return Reading(
+        line if all(problem.is_warning for problem in problems) else None,
+        problems,
+        named.get("time_limit", DEFAULT_TIME_LIMIT),
+        named.get("solver", "auto"),
+        money_format,
+        time_format([time for time in times if math.isfinite(time)], unit),
+        places,
+    )
+
+
+def in_order(problems: Iterable[Problem]) -> list[Problem]:
+    """Errors before warnings, and each from the top of a sheet to its foot."""
+    sheets: dict[str, int] = {TASKS.name: 0, TESTS.name: 1}
+
+    def order(problem: Problem) -> tuple[bool, int, int, str]:
+        sheet, _, cell = (problem.places or ("",))[0].rpartition("!")
+        row = "".join(filter(str.isdecimal, cell))
+        return problem.is_warning, sheets.setdefault(sheet, len(sheets)), int(row or 0), cell
+
+    return sorted(dict.fromkeys(problems), key=order)
+
+
+def _read_named(cells: Row, values: Values, notes: Notes | None = None) -> Record:
+    """The values of Costs, Settings and a scenario's factors. A Line checks its own; the others are checked here."""
+    notes = notes or Notes()
+    named = read_record(cells, SCENARIOS.inputs, "", values, {}, notes)
+    for name in (*_ABOVE_ZERO, *_NOT_NEGATIVE):
+        amount = getattr(named.get(name), "amount", named.get(name))
+        if amount is not None and not (0 < amount < 1e15 or (amount == 0 and name in _NOT_NEGATIVE)):
+            wanted = "0 or more" if name in _NOT_NEGATIVE else "a number above 0"
+            fault = "too large" if amount > 0 else "negative" if amount else "no use"
+            notes.error(f"{SCENARIOS[name].header} is {amount:g}, which is {fault}. Enter {wanted}.", cells[name])
+            del named[name]
+    return named
+
+
+def _apply_factors(tasks: Sequence[Record], named: Record, changes: Row, notes: Notes) -> None:
+    for factor, name in _FACTORS.items():
+        for task in tasks:
+            if factor not in named or name not in task:
+                continue
+            if name == "defect_rate" and task[name] <= 1 < task[name] * named[factor]:
+                message = f"this factor takes the defect rate of task {task['id']} above 1. Use a smaller one."
+                notes.error(message, changes[factor])
+                break
+            task[name] *= named[factor]
+
+
+def _marked(cells: Survey, matrix: Matrix, notes: Notes) -> dict[tuple[str, str], Cell]:
+    """The marks of a matrix, in the order of the tasks however the matrix is sorted."""
+    order = {name: index for index, name in enumerate(cells.tasks.names)}
+    marked = {}
+    for (task, test), cell in cells.marks.get(matrix.name, {}).items():
+        with notes.about(f"the cell for task {task} and test {test}", cell):
+            if is_marked(cell):
+                marked[task, test] = cell
+    return dict(sorted(marked.items(), key=lambda mark: order[mark[0][0]]))
+
+
+def _add_marks(tests: Sequence[Record], cells: Survey, named: Record, values: Values, notes: Notes) -> None:
+    by_id = {test["id"]: test for test in reversed(tests)}
+    for matrix, name in ((OT, "checks"), (H, "hidden_by")):
+        for task, test in _marked(cells, matrix, notes):
+            by_id[test].setdefault(name, []).append(task)
+    dearer, priced = _marked(cells, PR, notes), cells.marks.get(CP.name, {})
+    costs = {}
+    for (task, test), cell in priced.items():
+        with notes.about(f"the position cost of task {task} for test {test}", cell):
+            costs[task, test] = values.money(cell)
+            if costs[task, test] and (task, test) not in dearer:
+                message = f"this cost is ignored, as PR has no mark for task {task} and test {test}. Mark it there."
+                notes.warn(message, cell)
+    has_default = "position_cost" in cells.named and not cells.named["position_cost"].is_blank
+    for (task, test), cell in dearer.items():
+        if (task, test) not in priced and not has_default:
+            notes.error(
+                f"task {task} makes the repair after test {test} dearer, but there is no position cost for it. "
+                "Enter one on CP, or Position cost on the Costs sheet.",
+                cell,
+            )
+        cost = costs.get((task, test), named.get("position_cost", 0.0))
+        by_id[test].setdefault("position_costs", {})[task] = cost * named.get("position_cost_factor", 1.0)
+
+
+def _read_rules(cells: Survey, values: Values, notes: Notes) -> list[tuple[Row, Rule]]:
+    rules = []
+    for row in cells.rules:
+        record = read_record(row, RULES.inputs, "", values, {"tasks": cells.tasks.ids, "tests": cells.tests.ids}, notes)
+        if "kind" in record:
+            rules.append((row, Rule(**record)))
+        elif row["kind"].place not in notes.spoiled and any(record.values()):
+            notes.error(f"this row names no rule. Use one of: {', '.join(RULES['kind'].choices)}.", row["kind"])
+    return rules
+
+
+def _follows(problem: Problem, spoiled: set[str], places: Places) -> bool:
+    """Whether a problem of the Line only follows from a cell that could not be read."""
+    ref = problem.refs[0]
+    if ref.owner == "rule":
+        return any(cell.place in spoiled for cell in places.rules[ref.index].values())
+    if ref.field == "cycle_time":
+        return any(places.named(name) in spoiled for name in ("cycle_time", "goal", *PACE))
+    if problem.is_warning and (ref.owner, ref.field) == ("test", "id") and (grid := places.survey.grids.get(OT.name)):
+        return any(where.startswith(f"{grid.name}!") for where in spoiled)
+    if problem.is_warning and ref.field == "time":
+        return any(places.named(name) in spoiled for name in ("cycle_time", *PACE)) or problem.places[0] in spoiled
+    return problem.places[0] in spoiled
+
+
+def _money_cells(cells: Survey) -> list[Cell]:
+    """The first filled cell of each cost."""
+    found = [cell for name, cell in cells.named.items() if NAMED[name].kind == "money"]
+    for table, listed in ((TASKS, cells.tasks), (TESTS, cells.tests)):
+        for name in (entry.field for entry in table.inputs if entry.kind == "money" and entry.field in listed.headers):
+            found += [row[name] for row in listed.rows if isinstance(row[name].value, float)][:1]
+    return [cell for cell in found if isinstance(cell.value, float)]

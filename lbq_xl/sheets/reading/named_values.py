@@ -1,0 +1,64 @@
+"""Finds the named rows of Costs and Settings."""
+
+from collections.abc import Iterator, Mapping
+
+from lbq_xl.sheets.grid import Grid
+from lbq_xl.sheets.layout import COSTS, NAME, SETTINGS, VALUE
+from lbq_xl.sheets.reading.cells import Cell, Notes, quoted
+from lbq_xl.sheets.reading.tables import filled_rows, named_inputs, note_near_name, top_rows
+
+NAMED = {entry.field: entry for entry in (*COSTS.inputs, *SETTINGS.inputs)}
+
+
+def find_named_values(grids: Mapping[str, Grid], notes: Notes) -> dict[str, Cell]:
+    """The value cell of each name that is there, by field. A name counts on either sheet."""
+    pairs = {
+        label: value for sheet in (COSTS, SETTINGS) if sheet.name in grids for label, value in _pairs(grids[sheet.name])
+    }
+    value_at = {label.place: value for label, value in pairs.items()}
+    found = {}
+    for field, labels in named_inputs(pairs, list(NAMED.values())).items():
+        cells = [Cell(label.grid, value_at.pop(label.place).position, label.unit) for label in labels]
+        filled = [cell for cell in cells if not cell.is_blank]
+        if len({(cell.value, cell.unit) for cell in filled}) > 1:
+            notes.error(f"{NAMED[field].header} is given {len(filled)} times, differently. Keep one.", *filled)
+        found[field] = (filled or cells)[0]
+    absent = [entry for field, entry in NAMED.items() if field not in found or found[field].is_blank]
+    for label, value in pairs.items():
+        is_ignored = label.place in value_at and not value.is_blank
+        if is_ignored and not note_near_name(label, absent, notes) and label.grid is grids.get(SETTINGS.name):
+            names = ", ".join(entry.header for entry in SETTINGS.inputs)
+            notes.warn(f"{quoted(label.text)} is not a setting, so it has no effect. The settings are: {names}.", label)
+    return found
+
+
+def _pairs(grid: Grid) -> Iterator[tuple[Cell, Cell]]:
+    """Each name with its value: under Name and Value or, with no such headers, beside or below the name."""
+    rows = filled_rows(grid)
+    for cells in top_rows(grid):
+        headers = named_inputs(cells, (NAME, VALUE))
+        if VALUE.field in headers:
+            top, value_column = headers[VALUE.field][0].position
+            for row in (row for row in rows if row > top):
+                left = [Cell(grid, (row, column)) for column in rows[row] if column < value_column]
+                named = [Cell(grid, (row, header.position[1])) for header in headers.get(NAME.field, [])[:1]]
+                known = [labels[0] for labels in named_inputs(left, list(NAMED.values())).values()]
+                for label in (known or named or left)[:1]:
+                    if isinstance(label.value, str):
+                        yield label, Cell(grid, (row, value_column))
+            return
+    for row, columns in rows.items():
+        cells = [Cell(grid, (row, column)) for column in columns]
+        known = [label for labels in named_inputs(cells, list(NAMED.values())).values() for label in labels]
+        if len(known) > 1 and all(isinstance(cell.value, str) for cell in cells):
+            yield from ((label, Cell(grid, (row + 1, label.position[1]))) for label in known)
+            continue
+        for label in known or [cell for cell in cells[:1] if isinstance(cell.value, str) and len(cells) > 1]:
+            yield label, cell_beside(label)
+
+
+def cell_beside(label: Cell) -> Cell:
+    """The cell to the right of a label, which may be merged over several columns."""
+    row, column = label.position
+    last = next((last[1] for first, last in label.grid.merged if first == label.position), column)
+    return Cell(label.grid, (row, last + 1), label.unit)

@@ -1,0 +1,51 @@
+"""Names the cell behind each input of a Line."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+
+from lbq_xl.line.problems import Problem, Ref
+from lbq_xl.sheets.grid import place
+from lbq_xl.sheets.layout import COSTS, CP, OT, PR, SETTINGS, TASKS, TESTS, H
+from lbq_xl.sheets.reading.survey import Survey
+from lbq_xl.sheets.reading.tables import Row
+
+_MATRICES = {"checks": (OT,), "hidden_by": (H,), "position_costs": (CP, PR)}
+
+
+@dataclass(frozen=True)
+class Places:
+    """`rules` has the rows that became the line's rules, and `sources` the cells that a derived input came from."""
+
+    survey: Survey
+    rules: Sequence[Row] = ()
+    sources: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+
+    def locate(self, problem: Problem) -> Problem:
+        places = [*problem.places, *(where for ref in problem.refs for where in self._of(ref))]
+        return replace(problem, places=tuple(dict.fromkeys(places)))
+
+    def named(self, name: str) -> str:
+        """A value's cell on Costs or Settings, or else where to add it."""
+        if name in self.survey.named:
+            return self.survey.named[name].place
+        sheet = SETTINGS.name if any(entry.field == name for entry in SETTINGS.inputs) else COSTS.name
+        if not (grid := self.survey.grids.get(sheet)):
+            return sheet
+        last = max((row for row, _ in grid.cells), default=0)
+        return place(grid.name, (last + 1, min((column for _, column in grid.cells), default=1)))
+
+    def _of(self, ref: Ref) -> tuple[str, ...]:
+        tasks, tests = self.survey.tasks, self.survey.tests
+        if ref.owner == "line":
+            if ref.field in ("tasks", "tests"):
+                headers, sheet = (tasks.headers, TASKS) if ref.field == "tasks" else (tests.headers, TESTS)
+                return (headers["id"].place if headers else sheet.name,)
+            if ref.field == "rules":
+                return tuple(row["kind"].place for row in self.rules[:1])
+            return self.sources.get(ref.field) or (self.named(ref.field),)
+        row = {"task": tasks.rows, "test": tests.rows, "rule": self.rules}[ref.owner][ref.index]
+        if ref.owner == "test" and ref.task is not None:
+            for matrix in _MATRICES.get(ref.field, ()):
+                if cell := self.survey.marks.get(matrix.name, {}).get((ref.task, tests.names[ref.index])):
+                    return (cell.place,)
+        return (row.get(ref.field, row["kind" if ref.owner == "rule" else "id"]).place,)

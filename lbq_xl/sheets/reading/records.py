@@ -1,0 +1,73 @@
+"""Reads rows of cells into values by field, and notes each cell that cannot be read."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+from lbq_xl.sheets.layout import Input, Table
+from lbq_xl.sheets.reading.cells import Cell, Notes
+from lbq_xl.sheets.reading.ids import Ids
+from lbq_xl.sheets.reading.survey import Listed
+from lbq_xl.sheets.reading.tables import Row
+from lbq_xl.sheets.reading.times import Time, common_unit
+from lbq_xl.sheets.reading.values import Values, share_unit
+
+Record = dict[str, Any]
+"""The values of one row, by field. A blank cell has no entry, nor has one that could not be read."""
+
+
+def read_record(
+    row: Row, inputs: Iterable[Input], whose: str, values: Values, ids: Mapping[str, Ids], notes: Notes
+) -> Record:
+    """`whose` follows an input's name in messages, and `ids` has the known "tasks" and "tests"."""
+    record: Record = {}
+    for entry in inputs:
+        cell = row.get(entry.field)
+        if cell is None or cell.value is None or entry.kind == "id":
+            continue
+        with notes.about(subject(entry, whose), cell):
+            if entry.kind == "text":
+                record[entry.field] = cell.text
+            elif entry.kind in ids:
+                record[entry.field] = ids[entry.kind].list_in(cell)
+            elif not cell.is_blank or (entry.kind == "choice" and cell.text.isalpha()):
+                record[entry.field] = values.read(cell, entry)
+    return record
+
+
+def subject(entry: Input, whose: str) -> str:
+    """For example "the time of task 4" or "Cycle time"."""
+    if not whose:
+        return entry.header
+    return f"the {entry.header.lower()}{' cell' if entry.kind in ('tasks', 'tests') else ''} of {whose}"
+
+
+def read_listed(listed: Listed, table: Table, tasks: Ids, values: Values, notes: Notes) -> list[Record]:
+    """A record for each task or test, with its ID and some time, whatever its cells hold."""
+    noun = table["id"].header.lower()
+    records = []
+    for name, row in zip(listed.names, listed.rows, strict=True):
+        record = read_record(row, table.inputs, f"{noun} {name}", values, {"tasks": tasks}, notes)
+        if row["time"].is_blank:
+            notes.error(f"{noun} {name} has no time. Enter one, or 0 if it takes none.", row["time"])
+        records.append({"id": name, "time": Time(row["time"], 0.0), **record})
+    _note_doubtful_rates([row["defect_rate"] for row in listed.rows if "defect_rate" in row], notes)
+    return records
+
+
+def _note_doubtful_rates(cells: Sequence[Cell], notes: Notes) -> None:
+    bare = [cell for cell in cells if isinstance(cell.value, float) and cell.value]
+    if bare and share_unit(bare[0].unit) == "%":
+        if all(abs(float(cell.text)) < 1 for cell in bare) and "%" not in bare[0].number_format:
+            message = f"the header says %, so {bare[0].text} is read as {bare[0].text}%, and likewise below."
+            notes.warn(f"{message} If these are shares of 1, take the % out of the header.", bare[0])
+    elif certain := [cell for cell in bare if cell.value == 1 and not share_unit(cell.unit)]:
+        notes.warn("a defect rate of 1 means that every unit is defective. Write 1% if you mean that.", *certain)
+
+
+def settle_times(records: Sequence[Record], notes: Notes) -> float | None:
+    """Replace each Time in these records by a number, all in one unit, and return that unit in seconds."""
+    times = [(record, name) for record in records for name, value in record.items() if isinstance(value, Time)]
+    unit = common_unit([record[name] for record, name in times], notes)
+    for record, name in times:
+        record[name] = record[name].in_unit(unit)
+    return unit

@@ -1,0 +1,107 @@
+"""Tells the rows of tasks or tests from the totals, headings and footnotes among them."""
+
+import math
+import re
+from collections.abc import Sequence
+
+from lbq_xl.sheets.grid import CellError, Uncalculated
+from lbq_xl.sheets.reading.cells import Cell, Notes, quoted
+from lbq_xl.sheets.reading.numbers import rough_number
+from lbq_xl.sheets.reading.tables import Row
+from lbq_xl.sheets.reading.words import is_summary, mentions_total
+
+_LISTS = ("predecessors", "successors")
+
+
+def adds_up_others(cell: Cell) -> bool:
+    """Whether its formula is a sum or a count, as in a row or column of totals."""
+    formula = cell.grid.formulas().get(cell.position, "")
+    return bool(re.match(r"=?\+?(SUM|SUBTOTAL|COUNT\w*|AVERAGE)\(", formula, re.IGNORECASE))
+
+
+def listed_rows(rows: Sequence[Row], noun: str, notes: Notes) -> list[Row]:
+    """The rows that each stand for one task or test."""
+    usual = _Usual([row["id"].text for row in rows if row["id"].text and not row["time"].is_blank])
+    kept: list[Row] = []
+    sums = _Sums()
+    for row in rows:
+        name, time = row["id"], rough_number(row["time"])
+        odd = usual.differs(name.text)
+        if _is_total(row, odd, sums):
+            sums.restart()
+        elif name.value is None:
+            _note_nameless(row, noun, notes)
+        elif odd and (_has_only_a_name(row) or (sums.just_restarted and not _has_more_than_a_time(row))):
+            notes.warn(
+                f"{quoted(name.text)} is taken for a heading or a note, and left out. "
+                f"If it is a {noun}, give it a time and an ID like the others.",
+                name,
+            )
+        else:
+            kept.append(row)
+            sums.add(time or 0.0)
+    return kept
+
+
+class _Usual:
+    """What the IDs of a table look like."""
+
+    def __init__(self, ids: Sequence[str]) -> None:
+        self._numbered = sum(any(map(str.isdigit, name)) for name in ids) > 0.6 * len(ids)
+        lengths = sorted(map(len, ids))
+        self._length = lengths[len(ids) * 2 // 3] if ids else math.inf
+
+    def differs(self, name: str) -> bool:
+        is_words = self._numbered and not any(map(str.isdigit, name)) and len(name) > 1
+        return is_words or len(name) > 2 * self._length + 5
+
+
+class _Sums:
+    """What a total of the times so far would be: of all of them, or of those since the last total."""
+
+    def __init__(self) -> None:
+        self._all = self._part = 0.0
+        self._count = 0
+        self.just_restarted = False
+
+    def add(self, time: float) -> None:
+        self._all, self._part, self._count = self._all + time, self._part + time, self._count + 1
+        self.just_restarted = False
+
+    def restart(self) -> None:
+        self._part, self.just_restarted = 0.0, self._count > 0
+
+    def give(self, time: float | None, least_rows: int = 1) -> bool:
+        totals = (self._all, self._part) if time and self._count >= least_rows else ()
+        return any(math.isclose(time or 0, total, rel_tol=1e-6) for total in totals)
+
+
+def _is_total(row: Row, odd: bool, sums: _Sums) -> bool:
+    name, time = row["id"], rough_number(row["time"])
+    if any(field in row and not row[field].is_blank and not is_summary(row[field].text) for field in _LISTS):
+        return False
+    if name.value is not None:
+        hinted = mentions_total(name.text) or ("description" in row and is_summary(row["description"].text))
+        return is_summary(name.text) or (sums.give(time) and (hinted or (odd and adds_up_others(row["time"]))))
+    number, grid = name.position[0], name.grid
+    beside = [Cell(grid, (number, column)).text for column in range(1, row["time"].position[1] + 3)]
+    if any(is_summary(text) or (mentions_total(text) and sums.give(time)) for text in beside if text):
+        return True
+    described = "description" in row and row["description"].value is not None
+    return not described and (sums.give(time, least_rows=2) or any(map(adds_up_others, row.values())))
+
+
+def _has_only_a_name(row: Row) -> bool:
+    return all(cell.value is None for field, cell in row.items() if field != "id")
+
+
+def _has_more_than_a_time(row: Row) -> bool:
+    return any(cell.value is not None for field, cell in row.items() if field not in ("id", "time"))
+
+
+def _note_nameless(row: Row, noun: str, notes: Notes) -> None:
+    """A row with no ID is a mistake if it holds data. Formulas filled down past the end give zeros and errors."""
+    data = [cell for field, cell in row.items() if field != "description" and not cell.is_blank]
+    data = [cell for cell in data if cell.value != 0 and not isinstance(cell.value, CellError | Uncalculated)]
+    if any(rough_number(cell) is not None or any(cell is row.get(field) for field in _LISTS) for cell in data):
+        notes.error(f"this row has values but no ID. Give the {noun} an ID, or clear the row.", row["id"])

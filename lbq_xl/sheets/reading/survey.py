@@ -1,0 +1,113 @@
+"""Finds which cell holds each input of a workbook. No value is judged yet."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+
+from lbq_xl.line.problems import InputError, Problem
+from lbq_xl.line.validation import MOST_TASKS, MOST_TESTS
+from lbq_xl.sheets.grid import Grid
+from lbq_xl.sheets.layout import CP, MATRICES, RULES, TASKS, TESTS, Table
+from lbq_xl.sheets.reading.cells import Cell, Notes, quoted
+from lbq_xl.sheets.reading.ids import Ids, id_in
+from lbq_xl.sheets.reading.matrices import Marks, read_matrix
+from lbq_xl.sheets.reading.named_values import NAMED, find_named_values
+from lbq_xl.sheets.reading.rows import listed_rows
+from lbq_xl.sheets.reading.synonyms import field_named
+from lbq_xl.sheets.reading.tables import Found, Row, find_table, note_near_name
+from lbq_xl.sheets.reading.values import NUMBER_KINDS
+
+
+@dataclass(frozen=True)
+class Listed:
+    """The tasks or the tests: each one's ID and row, in order."""
+
+    headers: Row
+    names: Sequence[str]
+    rows: Sequence[Row]
+    ids: Ids
+
+
+@dataclass(frozen=True)
+class Survey:
+    """The cells of a line. `marks` is by matrix, and `named` has the values of Costs and Settings by field."""
+
+    grids: Mapping[str, Grid]
+    tasks: Listed
+    tests: Listed
+    marks: Mapping[str, Marks]
+    rules: Sequence[Row]
+    named: Mapping[str, Cell]
+    problems: Sequence[Problem]
+
+    def number_cells(self) -> Iterator[Cell]:
+        for table, rows in ((TASKS, self.tasks.rows), (TESTS, self.tests.rows)):
+            fields = {entry.field for entry in table.inputs if entry.kind in NUMBER_KINDS}
+            yield from (cell for row in rows for field, cell in row.items() if field in fields)
+        yield from self.marks.get(CP.name, {}).values()
+        yield from (cell for field, cell in self.named.items() if NAMED[field].kind in NUMBER_KINDS)
+
+
+def survey(grids: Mapping[str, Grid]) -> Survey:
+    """Raises InputError if there is no table of tasks or tests to make sense of the rest by."""
+    notes = Notes()
+    if TASKS.name not in grids:
+        raise InputError(
+            "The workbook has no sheet called Tasks. Rename the sheet that lists them, "
+            "or make a workbook from your list with lbq import."
+        )
+    tasks, tests = (find_listed(grids, table, notes) for table in (TASKS, TESTS))
+    named = find_named_values(grids, notes)
+    rules = _find(grids, RULES, notes)
+    if tasks is None or tests is None:
+        raise InputError(notes.problems)
+    marks = {
+        matrix.name: read_matrix(grids[matrix.name], tasks.ids, tests.ids, notes, of_costs=matrix is CP)
+        for matrix in MATRICES
+        if matrix.name in grids and tasks.rows
+    }
+    return Survey(grids, tasks, tests, marks, rules.rows if rules else (), named, notes.problems)
+
+
+def find_listed(grids: Mapping[str, Grid], table: Table, notes: Notes) -> Listed | None:
+    found = _find(grids, table, notes, "time")
+    return found and listed_in(found, table, notes)
+
+
+def listed_in(found: Found, table: Table, notes: Notes) -> Listed | None:
+    """The tasks or tests of a table, or None, with an error, if there are too many."""
+    noun, most = ("task", MOST_TASKS) if table is TASKS else ("test", MOST_TESTS)
+    rows = listed_rows(found.rows, noun, notes)
+    if len(rows) > most:
+        message = f"there are {len(rows):,} {noun}s, and the limit is {most:,}. Plan the line in parts."
+        notes.error(message, rows[most]["id"])
+        return None
+    names = []
+    for row in rows:
+        name = f"in row {row['id'].position[0]}"
+        with notes.about(f"the {noun}'s ID", row["id"]):
+            name = id_in(row["id"])
+        names.append(name)
+    numbers = [name for name, row in zip(names, rows, strict=True) if isinstance(row["id"].value, float)]
+    return Listed(found.headers, names, rows, Ids(names, numbers))
+
+
+def _find(grids: Mapping[str, Grid], table: Table, notes: Notes, *required: str) -> Found | None:
+    if table.name not in grids:
+        return Found({}, ())
+    found = find_table(grids[table.name], table, notes, required=required)
+    if found:
+        absent = [entry for entry in table.inputs if entry.field not in found.headers]
+        for label in found.others:
+            if not note_near_name(label, absent, notes) and table is not RULES:
+                _note_synonym(label, found, table, notes)
+    return found
+
+
+def _note_synonym(label: Cell, found: Found, table: Table, notes: Notes) -> None:
+    """Losing the precedence gives a line that cannot be built, so that is an error; losing the rest, a warning."""
+    field = field_named(label.text)
+    if field in ("predecessors", "successors") and "predecessors" not in found.headers:
+        remedy = "Head it Predecessors" if field == "predecessors" else "Let lbq import turn it into Predecessors"
+        notes.error(f"the column {quoted(label.text)} would be ignored. {remedy}, or add that column.", label)
+    elif field == "defect_rate" and table is TASKS and field not in found.headers:
+        notes.warn(f"the column {quoted(label.text)} is ignored. Head it {table[field].header} to use it.", label)

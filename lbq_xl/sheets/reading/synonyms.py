@@ -1,0 +1,85 @@
+"""The usual headers of a task list in English, French, German, Spanish and Italian."""
+
+import re
+import unicodedata
+
+from lbq_xl.sheets.reading.words import key, name_and_unit
+
+# "name" may be the ID or the description, and "number" the ID or a mere count of rows: the other columns decide.
+_HEADERS = {
+    "name": """task, operation, op, activity, element, work element, job, step, process, process step, name, node,
+        tâche, activité, étape, nom, élément, aufgabe, vorgang, arbeitsgang, arbeitsvorgang, arbeitsschritt, tätigkeit,
+        aktivität, avo, ag, schritt, arbeitselement, tarea, operación, actividad, elemento, nombre, paso,
+        attività, operazione, compito, fase, nome, lavorazione""",
+    "number": "no, nr, n, nº, num, number, numéro, nummer, número, pos, position, seq, sequence, item, lfd nr, s no",
+    "id": "id, code, ref, reference, código, codice, cod, kennung, identifiant, identificador, identificativo, wbs",
+    "description": """description, desc, details, text, work description, libellé, désignation, intitulé,
+        beschreibung, bezeichnung, benennung, kurztext, descripción, detalle, denominación, descrizione""",
+    "time": """time, duration, t, std time, standard time, processing time, process time, work time, work content,
+        smv, sam, seconds, secs, sec, minutes, mins, min, temps, durée, temps standard, temps opératoire, temps alloué,
+        temps gamme, zeit, dauer, vorgabezeit, bearbeitungszeit, ausführungszeit, montagezeit, prozesszeit, planzeit,
+        te, tiempo, duración, tiempo estándar, tiempo de proceso, tempo, durata, tempo standard, tempo di esecuzione""",
+    "cycle_time": """cycle time, takt time, takt, cycle, ct, temps de cycle, taktzeit, zykluszeit, tiempo de ciclo,
+        tiempo ciclo, tempo ciclo, tempo di ciclo""",
+    "predecessors": """predecessor, pred, prec, preceded by, precedence, precedent, preceding, previous, prior, after,
+        depends on, dependency, dependencies, prerequisite, requires, follows, must follow, comes after,
+        prédécesseur, antécédent, antériorité, antérieure, précédente, précédé par, après,
+        vorgänger, vorläufer, voraussetzung, abhängig von, abhängigkeit, abhängigkeiten, vorrang,
+        predecesor, predecesora, predecesores, precedencia, precedida por, precedido por, antecesor, antecesora,
+        antecesores, anterior, anteriores, depende de, dependencia,
+        predecessore, predecessori, precedenza, precedenze, precedenti, preceduto da, preceduta da, dipende da""",
+    "successors": """successor, succ, followed by, follower, following, next, precedes, before, must precede,
+        successeur, suivant, suivante, suivi par, nachfolger, sucesor, sucesora, sucesores, siguiente, seguida por,
+        successore, successori, successiva, successive, successivi, seguito da""",
+    "defect_rate": """defect rate, defect, failure rate, reject rate, error rate, defect probability, ppm,
+        taux de défaut, taux de défauts, fehlerrate, fehlerquote, tasa de defectos, tasa de defecto,
+        tasso di difetti, tasso di difetto, tasso di difettosità, difettosità""",
+    "inline_repair_cost": """in-line repair cost, in-line repair, coût de réparation en ligne, coût de retouche en ligne,
+        reparaturkosten in der linie, nacharbeitskosten in der linie, coste de reparación en línea,
+        costo de reparación en línea, costo di riparazione in linea""",
+    "final_repair_cost": """final repair cost, final repair, coût de réparation finale, coût de retouche finale,
+        endreparaturkosten, coste de reparación final, costo de reparación final, costo di riparazione finale""",
+    "external_failure_cost": """external failure cost, external failure, warranty cost, coût de défaillance externe,
+        externe fehlerkosten, coste de fallo externo, costo de falla externa, costo di guasto esterno""",
+    "current_station": """current station, station, workstation, poste, poste actuel, poste de travail,
+        aktuelle station, estación, estación actual, puesto, stazione, stazione attuale, postazione""",
+    "from": "from, source, tail, i, de, von, desde, origen, da, origine",
+    "to": "to, target, head, j, vers, à, nach, zu, bis, hasta, hacia, destino, destination, destinazione",
+}
+_FILLERS = """immediate immediately direct directe directes direkte direkter unmittelbare unmittelbarer immediat
+    immediats immediates inmediata inmediatas inmediato inmediatos immediato immediati immediata
+    of the de du d l la del di der dell della"""
+
+
+def _plain(text: str) -> str:
+    """Lower case without accents. A German umlaut may be typed as ae, oe or ue."""
+    letters = unicodedata.normalize("NFKD", text.casefold())
+    return re.sub("(?<=[aou])e", "", "".join(letter for letter in letters if not unicodedata.combining(letter)))
+
+
+_FIELDS = {key(_plain(header)): field for field, headers in _HEADERS.items() for header in headers.split(",")}
+_TASK_WORDS = sorted({name for name, field in _FIELDS.items() if field == "name"}, key=len, reverse=True)
+_NAME_WORDS = {"name", "nom", "nombre", "nome"}
+
+
+def field_named(header: str) -> str | None:
+    """What a column with this header holds, if the header is a usual one."""
+    name, unit = name_and_unit(header)
+    if name in ("#", "№"):
+        return "number"
+    if field := _FIELDS.get(key(_plain(name or unit))):
+        return field
+    words = [word for word in re.findall(r"[^\W_]+|#", _plain(name)) if word not in _FILLERS.split()]
+    about = [word for word in words if key(word) not in _TASK_WORDS or word in _NAME_WORDS]
+    rest = key("".join(about).replace("#", "no"))
+    if len(words) == 1:  # a compound, such as Vorgangsnummer or TaskID
+        stem = next((word for word in _TASK_WORDS if len(word) > 1 and rest.startswith(word)), "")
+        rest = rest.removeprefix(stem)
+        rest = rest if rest in _FIELDS or not stem else rest.removeprefix("s")
+    elif len(about) == 2 and _FIELDS.get(key(about[1])) in ("id", "number"):  # as in Predecessor IDs
+        linked = _FIELDS.get(key(about[0]))
+        return linked if linked in ("predecessors", "successors", "from", "to") else None
+    if len(rest) < 2 and len(words) == 1:
+        return None
+    field = _FIELDS.get(rest)
+    return {"number": "id", "name": "description"}.get(field or "", field)

@@ -1,0 +1,155 @@
+"""Finds a table on a sheet by its headers, wherever it starts and whatever stands around it."""
+
+import difflib
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+
+from lbq_xl.sheets.grid import Grid, Position
+from lbq_xl.sheets.layout import Input, Table
+from lbq_xl.sheets.reading.cells import Cell, Notes, quoted
+from lbq_xl.sheets.reading.words import key, name_and_unit, tidy
+
+Row = Mapping[str, Cell]
+"""One row's cell in each column that the table has, by field."""
+
+_MOST_TITLE_ROWS = 200
+_SURELY_MEANT, _PERHAPS_MEANT = 0.88, 0.75
+
+
+@dataclass(frozen=True)
+class Found:
+    """A table as it stands on its sheet. `others` are the headers of the planner's own columns."""
+
+    headers: Row
+    rows: Sequence[Row]
+    others: Sequence[Cell] = ()
+
+
+def filled_rows(grid: Grid) -> dict[int, list[int]]:
+    """The columns that hold something in each row that does, both in order."""
+    rows = defaultdict(list)
+    for row, column in sorted(grid.cells):
+        if not isinstance(value := grid.cells[row, column], str) or tidy(value):
+            rows[row].append(column)
+    return dict(rows)
+
+
+def top_rows(grid: Grid) -> Iterator[list[Cell]]:
+    """The filled cells of each row that could be a header."""
+    for row, columns in list(filled_rows(grid).items())[:_MOST_TITLE_ROWS]:
+        yield [Cell(grid, (row, column)) for column in columns]
+
+
+def named_inputs(cells: Iterable[Cell], inputs: Sequence[Input]) -> dict[str, list[Cell]]:
+    """The cells that name each input, by field. A bare name beats one with an addition, such as `Time (old)`."""
+    fields = {key(entry.header): entry.field for entry in inputs}
+    bare, added = defaultdict(list), defaultdict(list)
+    for cell in cells:
+        if isinstance(text := cell.value, str):
+            name, unit = name_and_unit(text)
+            if field := fields.get(key(text[:200])):
+                bare[field].append(Cell(cell.grid, cell.position, unit if key(name) in fields else ""))
+            elif field := fields.get(key(name)):
+                added[field].append(Cell(cell.grid, cell.position, unit))
+    return {**added, **bare}
+
+
+def find_table(grid: Grid, table: Table, notes: Notes, *, required: Sequence[str] = ()) -> Found | None:
+    """The table whose first column is that of `table`. None, with an error, if it or a required column is missing."""
+    first = table.inputs[0]
+    candidates = [(named_inputs(cells, table.inputs), cells) for cells in top_rows(grid)]
+    named, cells = max(candidates, key=lambda row: (len(row[0]), len(row[1]) > 1), default=({}, []))
+    if len(cells) < 2 and (len(candidates) < 2 or not named or first.field not in named):
+        if all(len(row) < 2 for _, row in candidates):
+            return Found({}, ())  # nothing here, or only a title
+        cells = max((row for _, row in candidates), key=len)
+    if missing := [table[field].header for field in (first.field, *required) if field not in named]:
+        notes.error(
+            f"the sheet {grid.name} has no column headed {' or '.join(missing)}. Head its columns "
+            f"{', '.join(entry.header for entry in table.inputs[:4])} and so on, or rename the sheet if it is your own.",
+            cells[0] if cells else Cell(grid, (1, 1)),
+        )
+        return None
+    taken = {cell.position for alike in named.values() for cell in alike}
+    block = _unbroken(named[first.field][0], cells)
+    headers = {}
+    for field, alike in named.items():
+        alike = [cell for cell in alike if cell.position[1] in block] or alike
+        if len(alike) > 1:
+            notes.error(f"{len(alike)} columns are headed {table[field].header}. Rename all but one.", *alike)
+        headers[field] = alike[0]
+    return Found(headers, rows_under(headers, first.field, notes), [c for c in cells if c.position not in taken])
+
+
+def _unbroken(anchor: Cell, cells: Sequence[Cell]) -> range:
+    """The columns that join this header without a gap. Past a gap, a header twice over is another table's."""
+    columns = {cell.position[1] for cell in cells}
+    first = last = anchor.position[1]
+    while first - 1 in columns:
+        first -= 1
+    while last + 1 in columns:
+        last += 1
+    return range(first, last + 1)
+
+
+def rows_under(headers: Row, first: str, notes: Notes) -> list[Row]:
+    """The rows that have something in these columns, without a row of units or a repeat of the headers."""
+    grid, top = headers[first].grid, headers[first].position[0]
+    columns = {field: cell.position[1] for field, cell in headers.items()}
+    units = {field: cell.unit for field, cell in headers.items()}
+    merged = _merged_down(headers, first, notes)
+    rows = []
+    for number in filled_rows(grid):
+        if number <= top:
+            continue
+        row = {f: Cell(grid, merged.get((number, c), (number, c)), units[f]) for f, c in columns.items()}
+        filled = {field: cell for field, cell in row.items() if cell.value is not None}
+        if number == top + 1 and (stated := _units_in(filled, first)):
+            units |= stated
+        elif filled and not (len(filled) > 1 and all(key(c.text) == key(headers[f].text) for f, c in filled.items())):
+            rows.append(row)
+    return rows
+
+
+def _units_in(filled: Row, first: str) -> dict[str, str]:
+    """The units in a row such as `(s) | % | €` straight under the headers."""
+    if first in filled or "time" not in filled:
+        return {}
+    if any(not isinstance(cell.value, str) or any(map(str.isdigit, cell.text)) for cell in filled.values()):
+        return {}
+    return {field: cell.text.casefold().strip("()[]") for field, cell in filled.items()}
+
+
+def _merged_down(headers: Row, first: str, notes: Notes) -> dict[Position, Position]:
+    """The cell that stands for each one merged into it. Only a station or a description can be shared by rows."""
+    grid, top = headers[first].grid, headers[first].position[0]
+    fields = {cell.position[1]: field for field, cell in headers.items() if field != first}
+    named_rows = sorted(row for row, column in grid.cells if column == headers[first].position[1] and row > top)
+    shared = {}
+    for (row, column), (last, _) in grid.merged:
+        if top < row < last and column in fields and not Cell(grid, (row, column)).is_blank:
+            below = [number for number in named_rows if row < number <= last]
+            shared |= {(number, column): (row, column) for number in below}
+            if below and fields[column] not in ("current_station", "description"):
+                notes.error(
+                    "this cell is merged over several rows, so it could be for each or for all together. "
+                    "Unmerge it and fill in each row.",
+                    Cell(grid, (row, column)),
+                )
+    return shared
+
+
+def note_near_name(label: Cell, absent: Sequence[Input], notes: Notes) -> bool:
+    """Say so if a name that would be ignored looks like a slip for an input that is absent."""
+    headers = {key(entry.header): entry.header for entry in absent}
+    typed = key(name_and_unit(label.text)[0])
+    for cutoff, note in ((_SURELY_MEANT, notes.error), (_PERHAPS_MEANT, notes.warn)):
+        if near := difflib.get_close_matches(typed, headers, n=1, cutoff=cutoff):
+            note(
+                f"{quoted(label.text)} is not a name that lbq-xl reads. Did you mean {headers[near[0]]}? "
+                "Correct it or, if it is your own, name it differently.",
+                label,
+            )
+            return True
+    return False
