@@ -1,8 +1,8 @@
 """What to put on a sheet, described once for both kinds of book."""
 
 import re
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Literal
 
 from lbq_xl.sheets.grid import Position, column_letters
@@ -57,6 +57,7 @@ class Block:
 
     A live workbook pays per block and column, so a table is one block however many rows it has.
     `span` merges that many columns in a block of one cell. `height` is each row's, in points.
+    `shades` fill single rows, by their place in the block. They only guide the eye, so a book may leave them out.
     """
 
     corner: Position
@@ -64,6 +65,7 @@ class Block:
     styles: Sequence[Style] = ()
     span: int = 1
     height: float | None = None
+    shades: Mapping[int, str] = field(default_factory=dict)
 
     def cells(self) -> Iterator[tuple[Position, Content]]:
         for row, contents in enumerate(self.rows, self.corner[0]):
@@ -85,7 +87,8 @@ class Chart:
     """A native chart over the cells from `first` to `last`.
 
     `source` has categories in its first column, a series in each other one, and their names in its first
-    row. Series are stacked, except the last `lines`, which are drawn as lines.
+    row. Series are stacked, except the last `lines`, which are drawn as lines. `categories` is the column
+    to take the categories from instead, for series that do not stand next to them.
     """
 
     title: str
@@ -96,6 +99,7 @@ class Chart:
     last: Position
     lines: int = 0
     number_format: str = "General"
+    categories: int | None = None
 
 
 @dataclass(frozen=True)

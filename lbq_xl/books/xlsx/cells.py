@@ -6,14 +6,16 @@ import tempfile
 import zipfile
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
+from dataclasses import replace
 from datetime import UTC, datetime
+from itertools import groupby
 from pathlib import Path
 
 import excelize
 
 from lbq_xl.books.xlsx.package import Package
 from lbq_xl.sheets import theme
-from lbq_xl.sheets.grid import cell_name, column_letters
+from lbq_xl.sheets.grid import Position, cell_name, column_letters
 from lbq_xl.sheets.measure import text_height
 from lbq_xl.sheets.page import Block, Content, Formula, Link, Page, Style, cell_text, quoted
 
@@ -126,17 +128,25 @@ def _write(file: excelize.File, sheet: str, block: Block, styles: dict[Style, in
         if content is not None or cell in filled:  # a matrix is mostly empty, and so it stays small
             _put(file, sheet, cell, content)
             filled.add(cell)
-    for column, style in enumerate(block.styles, left):
+    for first, last, style in _styled_areas(block):
         if style not in styles:
             styles[style] = file.new_style(described(style))
-        file.set_cell_style(
-            sheet, cell_name((top, column)), cell_name((bottom, column + block.span - 1)), styles[style]
-        )
+        file.set_cell_style(sheet, cell_name(first), cell_name(last), styles[style])
     if block.span > 1:
         file.merge_cell(sheet, cell_name(block.corner), cell_name((top, left + block.span - 1)))
     if block.height is not None:
         for row in range(top, bottom + 1):
             file.set_row_height(sheet, row, min(block.height, _TALLEST_ROW))
+
+
+def _styled_areas(block: Block) -> Iterator[tuple[Position, Position, Style]]:
+    """The first and last cell of each rectangle that has one style."""
+    shaded = {shade: [replace(style, fill=shade) for style in block.styles] for shade in set(block.shades.values())}
+    top, left = block.corner
+    for shade, rows in groupby(range(len(block.rows)), key=block.shades.get):
+        places = list(rows)
+        for column, style in enumerate(shaded[shade] if shade else block.styles, left):
+            yield (top + places[0], column), (top + places[-1], column + block.span - 1), style
 
 
 def _put(file: excelize.File, sheet: str, cell: str, content: Content) -> None:

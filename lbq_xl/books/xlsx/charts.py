@@ -72,11 +72,12 @@ def _series(chart: Chart, cells: Mapping[Position, Content], index: int, *, is_l
     else:
         look = f'<c:spPr>{_fill(colour)}</c:spPr><c:invertIfNegative val="0"/>'
         look += _labels(chart.number_format) if _is_labelled(chart) else ""
-    is_numbered = all(isinstance(cells.get((row, left)), int | float) for row in rows)
+    labels = chart.categories or left
+    is_numbered = all(isinstance(cells.get((row, labels)), int | float) for row in rows)
     return (
         f'<c:ser><c:idx val="{index}"/><c:order val="{index}"/>'
         f"<c:tx>{_data('str', sheet, cells, [top], column)}</c:tx>{look}"
-        f"<c:cat>{_data('num' if is_numbered else 'str', sheet, cells, rows, left)}</c:cat>"
+        f"<c:cat>{_data('num' if is_numbered else 'str', sheet, cells, rows, labels)}</c:cat>"
         f"<c:val>{_data('num', sheet, cells, rows, column)}</c:val>"
         + ('<c:smooth val="0"/>' if is_line else "")
         + "</c:ser>"
