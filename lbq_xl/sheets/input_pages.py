@@ -5,7 +5,9 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from lbq_xl.line.model import Line
+from lbq_xl.line.results import DEFAULT_TIME_LIMIT
 from lbq_xl.sheets import layout, theme
+from lbq_xl.sheets.grid import Position
 from lbq_xl.sheets.layout import Input, Matrix, Table
 from lbq_xl.sheets.page import Block, Content, Page, Style
 
@@ -22,12 +24,13 @@ MATRIX_HEADERS = (layout.CORNER, layout.TASKS["description"].header)
 MATRIX_WIDTHS = (11, 34)
 MARK_WIDTH = 6.5
 
-_WIDTHS = {"id": 11, "text": 36, "tasks": 20, "tests": 20}
+_BEHIND_RESULTS = "The inputs behind the results."
+_WIDTHS = {"id": 14, "text": 36, "tasks": 22, "tests": 22}
 _WORDS = ("id", "text", "tasks", "tests", "choice")
 
 
 def width_of(entry: Input) -> float:
-    return _WIDTHS.get(entry.kind, 15)
+    return _WIDTHS.get(entry.kind, 24 if len(entry.hint) > 90 else 16)
 
 
 def style_of(entry: Input, money_format: str = MONEY_FORMAT, time_format: str = "General") -> Style:
@@ -37,13 +40,22 @@ def style_of(entry: Input, money_format: str = MONEY_FORMAT, time_format: str = 
     """
     if entry.kind in _WORDS:
         is_id = entry.kind in ("id", "tasks", "tests")
-        return replace(theme.BODY, number_format="@" if is_id else "General", align="left")
+        return replace(theme.BODY, number_format="@" if is_id else "General", align="left", indent=1)
     number_format = {"money": money_format, "time": time_format}.get(entry.kind, "General")
-    return replace(theme.BODY, number_format=number_format, align="right")
+    return replace(theme.BODY, number_format=number_format, align="right", indent=1)
 
 
 def title_of(sheet: Table | Matrix) -> str:
     return f"{sheet.name}: {sheet.title.lower()}" if isinstance(sheet, Matrix) else sheet.name
+
+
+def is_value_cell(sheet: str, position: Position) -> bool:
+    """Whether this cell of the template is one of a line's, and not a header or a hint."""
+    row, column = position
+    if sheet in (layout.COSTS.name, layout.SETTINGS.name):
+        return row > HEADER_ROW and column == 2
+    is_matrix = any(sheet == matrix.name for matrix in layout.MATRICES)
+    return row > HEADER_ROW or (is_matrix and column >= FIRST_TEST_COLUMN)
 
 
 def table_rows(inputs: Sequence[Input], rows: Sequence[Values]) -> list[list[Content]]:
@@ -57,7 +69,7 @@ def input_blocks(line: Line, position_cost: float | None = None) -> dict[str, li
     """
     first_row = HEADER_ROW + 1
     blocks = {table.name: [Block((first_row, 1), table_rows(table.inputs, rows))] for table, rows in _tables(line)}
-    values = {**_line_values(line), "position_cost": position_cost}
+    values = {**_line_values(line), "position_cost": position_cost, "time_limit": DEFAULT_TIME_LIMIT, "solver": "auto"}
     for table in (layout.COSTS, layout.SETTINGS):
         blocks[table.name] = [Block((first_row, 2), [[value] for value in table_rows(table.inputs, [values])[0]])]
     for matrix, marks in _marks(line, position_cost):
@@ -74,17 +86,20 @@ def input_pages(line: Line, money_format: str = MONEY_FORMAT, time_format: str =
     pages = []
     for table, rows in _tables(line):
         if used := _used(table, rows):
-            headers = [replace(theme.HEADER, align=style.align) for style in styles(used)]
+            headers = [replace(theme.HEADER, align=style.align, indent=1) for style in styles(used)]
             body = [
                 Block((HEADER_ROW, 1), [[entry.header for entry in used]], headers, height=28),
                 Block((HEADER_ROW + 1, 1), table_rows(used, rows), styles(used)),
             ]
             pages.append(_page(table, body, [width_of(entry) for entry in used]))
-    pages += [_matrix_page(line, matrix, marks) for matrix, marks in _marks(line, None) if marks]
+    tasks, tests = ({thing.id: thing.description for thing in things} for things in (line.tasks, line.tests))
+    pages += [_matrix_page(each, tasks, tests, marks, _BEHIND_RESULTS) for each, marks in _marks(line, None) if marks]
     values = _line_values(line)
     for table in (layout.COSTS, layout.SETTINGS):
         used = _used(table, [values])
-        body = [Block((HEADER_ROW, 1), [NAMED_ROW_HEADERS], [theme.HEADER, replace(theme.HEADER, align="right")])]
+        body = [
+            Block((HEADER_ROW, 1), [NAMED_ROW_HEADERS], [theme.HEADER, replace(theme.HEADER, align="right", indent=1)])
+        ]
         for row, (entry, style) in enumerate(zip(used, styles(used), strict=True), HEADER_ROW + 1):
             cells = [entry.header, _content(entry, values[entry.field])]
             body.append(Block((row, 1), [cells], [theme.BODY, replace(style, align="right")]))
@@ -92,22 +107,29 @@ def input_pages(line: Line, money_format: str = MONEY_FORMAT, time_format: str =
     return sorted(pages, key=lambda page: layout.LINE_SHEETS.index(page.name))
 
 
-def _page(sheet: Table | Matrix, body: Sequence[Block], widths: Sequence[float]) -> Page:
+def empty_matrix_page(matrix: Matrix, tasks: Mapping[str, str], tests: Mapping[str, str], sheet: str) -> Page:
+    """A matrix for a workbook that lacks it, from the descriptions by ID."""
+    return replace(_matrix_page(matrix, tasks, tests, [], matrix.hint), name=sheet)
+
+
+def _page(sheet: Table | Matrix, body: Sequence[Block], widths: Sequence[float], note: str = _BEHIND_RESULTS) -> Page:
     title = Block((1, 1), [[title_of(sheet)]], [theme.TITLE], height=26)
-    note = Block((2, 1), [["The inputs behind the results."]], [theme.NOTE])
-    return Page(sheet.name, [title, note, *body], widths, header_row=HEADER_ROW, landscape=sum(widths) > 95)
+    blocks = [title, Block((2, 1), [[note]], [theme.NOTE]), *body]
+    return Page(sheet.name, blocks, widths, header_row=HEADER_ROW, landscape=sum(widths) > 95)
 
 
-def _matrix_page(line: Line, matrix: Matrix, marks: Sequence[Block]) -> Page:
-    header = [*MATRIX_HEADERS, *(test.id for test in line.tests)]
-    centred = replace(theme.HEADER, align="center")
+def _matrix_page(
+    matrix: Matrix, tasks: Mapping[str, str], tests: Mapping[str, str], marks: Sequence[Block], note: str
+) -> Page:
+    centred = replace(theme.HEADER, align="center", number_format="@")
     marked = Style(align="center", fill=theme.TEST_AMBER)
+    labels = [replace(theme.BODY, number_format="@"), replace(theme.BODY, wrap=True)]
     body = [
-        Block((HEADER_ROW, 1), [header], [theme.HEADER] * 2 + [centred] * len(line.tests)),
-        Block((HEADER_ROW + 1, 1), [[task.id, task.description or None] for task in line.tasks], [theme.BODY] * 2),
+        Block((HEADER_ROW, 1), [[*MATRIX_HEADERS, *tests]], [theme.HEADER] * 2 + [centred] * len(tests)),
+        Block((HEADER_ROW + 1, 1), [[task, description or None] for task, description in tasks.items()], labels),
         *(replace(mark, styles=[marked]) for mark in marks),
     ]
-    return _page(matrix, body, [*MATRIX_WIDTHS, *(max(MARK_WIDTH, len(test.id) + 2) for test in line.tests)])
+    return _page(matrix, body, [*MATRIX_WIDTHS, *(max(MARK_WIDTH, len(test) + 2) for test in tests)], note)
 
 
 def _used(table: Table, rows: Sequence[Values]) -> list[Input]:
@@ -156,7 +178,7 @@ def _content(entry: Input, value: object) -> Content:
 
 
 def _labels(line: Line) -> list[Block]:
-    across = [[test.description or None for test in line.tests], [test.id for test in line.tests]]
+    across = list(zip(*((test.description or None, test.id) for test in line.tests), strict=True))
     down = [[task.id, task.description or None] for task in line.tasks]
     return [Block((HEADER_ROW - 1, FIRST_TEST_COLUMN), across), Block((HEADER_ROW + 1, 1), down)]
 

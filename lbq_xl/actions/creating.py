@@ -1,0 +1,83 @@
+"""Makes new workbooks from the template."""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+
+from lbq_xl.actions.memory import keep
+from lbq_xl.actions.results import NO_RESULTS, current_pages
+from lbq_xl.books import freshness
+from lbq_xl.books.file import FileBook
+from lbq_xl.books.inputs import input_grids
+from lbq_xl.books.publishing import publish, set_status
+from lbq_xl.books.saving import ensure_writable, save_atomically
+from lbq_xl.line.model import Line
+from lbq_xl.line.problems import FileError, InputError
+from lbq_xl.sheets import theme
+from lbq_xl.sheets.input_pages import input_blocks, is_value_cell
+from lbq_xl.sheets.page import Block, Page, split_reference
+
+EXAMPLE_NAME = "lbq_example"
+"""The defined name of the note on Start about the example."""
+
+_TEMPLATE = "workbook_template.xlsm"
+
+
+def template_path() -> Path:
+    """A wheel has it inside the package, and a checkout at its root."""
+    package = Path(__file__).parents[1]
+    return package / _TEMPLATE if (package / _TEMPLATE).exists() else package.parent / _TEMPLATE
+
+
+def new_workbook(target: Path | str, *, blank: bool = False) -> None:
+    """A workbook with the solved example, or an empty one."""
+    if blank:
+        with _emptied_template(target) as book:
+            set_status(book, "Fill in Tasks and Costs, then press Solve.")
+    else:
+        ensure_free(target)
+        save_atomically(target, template_path().read_bytes())
+
+
+def write_workbook(target: Path | str, line: Line) -> None:
+    """A workbook with this line, not yet solved."""
+    with _emptied_template(target) as book:
+        for sheet, blocks in input_blocks(line).items():
+            book.edit(sheet, blocks)
+        set_status(book, "Not solved yet. Look over Tasks and Costs, then press Solve.")
+
+
+def ensure_free(target: Path | str) -> None:
+    """Raise an error unless a new workbook can be made under this name."""
+    path = Path(target)
+    if path.suffix.lower() != ".xlsm":
+        raise InputError(f"{path} must end in .xlsm, as its buttons need macros. Try {path.stem or 'my-line'}.xlsm.")
+    if os.path.lexists(path):
+        raise FileError(f"{path} exists already, and is left as it is. Choose another name.")
+    ensure_writable(path)
+
+
+@contextmanager
+def _emptied_template(target: Path | str) -> Iterator[FileBook]:
+    """The template with no trace of the example, saved as `target` when the block ends."""
+    ensure_free(target)
+    with FileBook(template_path()) as book:
+        publish(book, [_emptied(page) for page in current_pages(book)])
+        for sheet, grid in input_grids(book).items():
+            book.edit(sheet, [Block(cell, [[None]]) for cell in grid.cells if is_value_cell(sheet, cell)])
+        start, note = split_reference(book.names()[EXAMPLE_NAME])
+        book.edit(start, [Block(note, [[None]])] if note else [])
+        keep(book, {})
+        freshness.forget(book)
+        yield book
+        ensure_free(target)
+        book.save(target)
+
+
+def _emptied(page: Page) -> Page:
+    """The charts stay, without figures: Excel keeps their look when it refills them."""
+    heights = [Block(block.corner, [[None]] * len(block.rows), height=block.height) for block in page.blocks]
+    words = [Block((1, 1), [[page.name]], [theme.TITLE]), Block((2, 1), [[NO_RESULTS]], [theme.NOTE])]
+    return replace(page, blocks=[*(heights if page.charts else ()), *words], picture=None)

@@ -1,0 +1,64 @@
+"""Update matrices: brings OT, H, PR and CP into line with Tasks and Tests, on any book."""
+
+from collections.abc import Mapping, Sequence
+
+from lbq_xl.books import freshness
+from lbq_xl.books.book import Book
+from lbq_xl.books.inputs import input_grids
+from lbq_xl.line.problems import InputError, counted, listed, named
+from lbq_xl.sheets import layout
+from lbq_xl.sheets.input_pages import empty_matrix_page
+from lbq_xl.sheets.matrix_update import GONE, Update, matrix_update
+from lbq_xl.sheets.reading import read_ids, read_line
+
+_NOUNS = {layout.TASKS.name: "task", layout.TESTS.name: "test"}
+
+
+def update_matrices(book: Book) -> str:
+    """Give the sentence for the status line. Only trouble with the IDs themselves stops it, before any change."""
+    grids = input_grids(book)
+    tasks, tests = read_ids(grids)
+    if not tasks:
+        raise InputError("There are no tasks yet. List them on Tasks, and the tests on Tests, then try again.")
+    updates, made, unclear = [], [], []
+    for matrix in layout.MATRICES:
+        grid = grids.get(matrix.name)
+        if grid is None or not grid.cells:
+            if tests:
+                book.refill(empty_matrix_page(matrix, tasks, tests, grid.name if grid else matrix.name))
+                made.append(matrix.name)
+        elif update := matrix_update(grid, tasks, tests):
+            updates.append(update)
+            if update.blocks:
+                book.edit(grid.name, update.blocks)
+        else:
+            unclear.append(grid.name)
+    has_changed = bool(made) or any(update.blocks for update in updates)
+    if has_changed:  # marks that only moved outdate no results
+        grids = input_grids(book)
+        freshness.refresh(book, grids, read_line(grids).line)
+    size = f"{counted(len(tasks), 'task')} and {counted(len(tests), 'test')}"
+    opening = f"The matrices {'now' if has_changed else 'already'} match {size}."
+    return " ".join([*([opening] if updates or not unclear else []), *_details(updates, made, unclear)])
+
+
+def _details(updates: Sequence[Update], made: Sequence[str], unclear: Sequence[str]) -> list[str]:
+    sentences = [f"Set up {listed(made)}."] if made else []
+    if added := _ids([update.added for update in updates]):
+        sentences.append(f"Added {added}.")
+    if gone := _ids([update.gone for update in updates]):
+        sentences.append(
+            f'No longer listed, and flagged "{GONE} ...": {gone}. Their marks are kept. '
+            "Move or clear those, and the next update removes what is left."
+        )
+    if unclear:
+        sentences.append(
+            f"Left {listed(unclear)} alone, as nothing shows where the IDs are: type {layout.CORNER} in the corner."
+        )
+    return sentences
+
+
+def _ids(of_each_matrix: Sequence[Mapping[str, Sequence[str]]]) -> str:
+    """For example "tasks 19 and 20, and test T15"."""
+    ids = {noun: [name for ids in of_each_matrix for name in ids[sheet]] for sheet, noun in _NOUNS.items()}
+    return ", and ".join(named(noun, list(dict.fromkeys(names))) for noun, names in ids.items() if names)

@@ -1,0 +1,91 @@
+"""Builds the template: empty sheets, then the example and its results, then buttons and macros."""
+
+import re
+import tempfile
+from collections.abc import Mapping
+from pathlib import Path
+
+import excelize
+
+from lbq_xl.actions import scenarios, solving, wording
+from lbq_xl.actions.memory import Record, as_result, keep, recall
+from lbq_xl.actions.results import republish
+from lbq_xl.books.file import FileBook
+from lbq_xl.books.publishing import set_status
+from lbq_xl.books.xlsx.package import Package
+from lbq_xl.excel.template import example
+from lbq_xl.excel.template.buttons import add_buttons
+from lbq_xl.excel.template.input_sheets import SCENARIO_COLUMNS, add_input_sheets
+from lbq_xl.excel.template.macros import add_macros
+from lbq_xl.excel.template.start import BUTTONS, START, add_start
+from lbq_xl.sheets import layout
+from lbq_xl.sheets.input_pages import HEADER_ROW, MONEY_FORMAT, input_blocks, table_rows
+from lbq_xl.sheets.page import Block, Page
+
+Records = dict[str, Record]
+"""What a workbook remembers of its solves: the plans, their proofs, and when they were made."""
+
+# The first avoids the add-in's failure on OneDrive paths. The interpreter belongs in the user's own settings.
+_XLWINGS_SETTINGS = (("ADD_WORKBOOK_TO_PYTHONPATH", "false"), ("USE UDF SERVER", "False"), ("SHOW CONSOLE", "False"))
+_WINDOW = '<workbookView xWindow="0" yWindow="0" windowWidth="24000" windowHeight="14000" tabRatio="900"'
+_CLOCK_READINGS = ("at", "seconds")
+
+
+def solved_example() -> Records:
+    """Press Compare and Scenarios on the example."""
+    with tempfile.TemporaryDirectory() as folder, FileBook(_unsolved(Path(folder))) as book:
+        solving.compare(book)
+        scenarios.sweep(book, processes=1)
+        return recall(book)
+
+
+def recorded_in(workbook: Path) -> Records:
+    with FileBook(workbook) as book:
+        return recall(book)
+
+
+def without_clock(record: object) -> object:
+    """What two solves of one line have in common."""
+    if isinstance(record, Mapping):
+        return {key: without_clock(value) for key, value in record.items() if key not in _CLOCK_READINGS}
+    return [without_clock(item) for item in record] if isinstance(record, list) else record
+
+
+def build(records: Records) -> bytes:
+    """The template with these results of the example. It solves nothing and reads no clock, so it never varies."""
+    with tempfile.TemporaryDirectory() as folder:
+        path = _unsolved(Path(folder))
+        with FileBook(path) as book:
+            keep(book, records)
+            republish(book)
+            set_status(book, wording.solved(as_result(records["plan"]["result"], example.LINE), MONEY_FORMAT))
+            book.refill(Page("xlwings.conf", [Block((1, 1), _XLWINGS_SETTINGS)], [32, 10]), hidden=True)
+            book.save()
+        add_macros(path)
+        package = Package(path.read_bytes())
+    add_buttons(package, START, list(BUTTONS))
+    # Wide enough for all the tabs, which excelize has no option for.
+    package.put(package.workbook, re.sub(r"<workbookView[^>/]*", _WINDOW, package.text(package.workbook)))
+    return package.zipped()
+
+
+def _unsolved(folder: Path) -> Path:
+    path = folder / "template.xlsm"
+    file = excelize.new_file()
+    try:
+        file.set_sheet_name("Sheet1", START)
+        file.set_doc_props(excelize.DocProperties(title="Line balancing with quality tests", creator="lbq-xl"))
+        # With this on, Excel warns about personal information at every save of a workbook with macros.
+        file.set_workbook_props(excelize.WorkbookPropsOptions(filter_privacy=False))
+        file.set_defined_name(excelize.DefinedName(layout.FORMAT_NAME, refers_to=str(layout.FORMAT_VERSION)))
+        add_start(file)
+        add_input_sheets(file)
+        file.save_as(str(path))
+    finally:
+        file.close()
+    with FileBook(path) as book:
+        for sheet, blocks in input_blocks(example.LINE, example.POSITION_COST).items():
+            book.edit(sheet, blocks)
+        book.edit(layout.SCENARIOS.name, [Block((HEADER_ROW + 1, 1), table_rows(SCENARIO_COLUMNS, example.SCENARIOS))])
+        book.save()
+    return path
