@@ -11,6 +11,7 @@ from contextlib import contextmanager, suppress
 from multiprocessing.connection import Connection
 
 from lbq_xl.line.problems import LbqError
+from lbq_xl.version import VERSION
 
 _MOST_PROCESSES = 61  # all that Windows can wait on
 _SECONDS_TO_CONNECT = 5
@@ -36,6 +37,16 @@ def dask_pool(address: str) -> Iterator[Executor]:
     except (OSError, ValueError) as error:
         raise LbqError(f"No Dask scheduler answers at {address}. Start one, or correct the address.") from error
     with client:
+        try:
+            client.wait_for_workers(1, timeout=_SECONDS_TO_CONNECT)
+        except TimeoutError as error:
+            raise LbqError(f"The Dask scheduler has no workers. Start one with: dask worker {address}") from error
+        try:
+            versions = {client.run_on_scheduler(_version), *client.run(_version).values()}
+        except Exception:  # one of them cannot import us; what Dask raises then depends on its release
+            versions = set()
+        if versions != {VERSION}:
+            raise LbqError(f"The Dask scheduler and each of its workers need lbq-xl {VERSION}. Install it there.")
         yield client.get_executor(pure=False)
 
 
@@ -50,6 +61,10 @@ def interrupts_held_back() -> Iterator[None]:
             yield
         finally:
             signal.pthread_sigmask(signal.SIG_SETMASK, before)
+
+
+def _version() -> str:
+    return VERSION
 
 
 def _live_no_longer_than(lifeline: Connection) -> None:

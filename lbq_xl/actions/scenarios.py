@@ -92,9 +92,9 @@ def _run(
     jobs: Mapping[int, Job], scheduler: str | None, processes: int | None, is_stopped: Callable[[], bool]
 ) -> Endings:
     if scheduler:
-        return _side_by_side(jobs, dask_pool(scheduler), is_stopped)
+        return _side_by_side(jobs, dask_pool(scheduler), 1, is_stopped)
     if (processes := min(processes or usable_cores(), len(jobs))) > 1:
-        return _side_by_side(jobs, local_pool(processes), is_stopped)
+        return _side_by_side(jobs, local_pool(processes), max(1, usable_cores() // processes), is_stopped)
     return _in_turn(jobs, is_stopped)
 
 
@@ -109,11 +109,11 @@ def _in_turn(jobs: Mapping[int, Job], is_stopped: Callable[[], bool]) -> Endings
 
 
 def _side_by_side(
-    jobs: Mapping[int, Job], pool: AbstractContextManager[Executor], is_stopped: Callable[[], bool]
+    jobs: Mapping[int, Job], pool: AbstractContextManager[Executor], cores_each: int, is_stopped: Callable[[], bool]
 ) -> Endings:
     with pool as executor:
         with interrupts_held_back():
-            running = {executor.submit(job, cores=1): row for row, job in jobs.items()}
+            running = {executor.submit(job, cores=cores_each): row for row, job in jobs.items()}
         while running and not is_stopped():
             for future in wait(running, _POLL_SECONDS, FIRST_COMPLETED).done:
                 yield running.pop(future), _ending(future.result)

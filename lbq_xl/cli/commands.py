@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, cast
 
 import typer
 
@@ -13,6 +13,7 @@ from lbq_xl.actions.files import edited_file
 from lbq_xl.actions.reporting import Done
 from lbq_xl.books.file import FileBook
 from lbq_xl.cli import json_output, tables, terminal
+from lbq_xl.line.results import SolverName
 from lbq_xl.sheets.report.comparison import methods
 from lbq_xl.version import VERSION
 
@@ -72,7 +73,7 @@ def solve(
     as_json: AsJson = False,
 ) -> None:
     """Find the cheapest line, and write the result sheets. Ctrl-C keeps the best plan so far."""
-    name = solver.value if solver else None
+    name = cast(SolverName, solver.value) if solver else None
     with terminal.stop_on_interrupt() as stop, terminal.progress_display() as show, edited_file(book, out) as file:
         done = solving.solve(file, time_limit=time_limit, solver=name, on_progress=show, should_stop=stop)
     if as_json:
@@ -108,7 +109,8 @@ def import_tasks(
     from lbq_xl.actions import importing
 
     taken = importing.import_tasks(source, book, cycle_time=cycle_time, sheet=sheet, columns=_columns(column or []))
-    terminal.say(str(taken))
+    for line in str(taken).splitlines():
+        terminal.say(line)
 
 
 @app.command()

@@ -14,7 +14,7 @@ _STATUS: dict[type[LbqError], str] = {InputError: "bad_input", NoPlanError: "inf
 
 
 def write(document: Json) -> None:
-    print(json.dumps(document, allow_nan=False))  # in ASCII, which every code page can carry
+    print(json.dumps(document, allow_nan=False), flush=True)  # in ASCII, which every code page can carry
 
 
 def of_plan(outcome: Evaluation) -> Json:

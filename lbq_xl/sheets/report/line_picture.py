@@ -11,7 +11,7 @@ from lbq_xl.sheets import theme
 from lbq_xl.sheets.page import Block, Page, Picture
 from lbq_xl.sheets.report.picture.canvas import WIDTH
 from lbq_xl.sheets.report.picture.cards import Graph, graph_of
-from lbq_xl.sheets.report.picture.drawing import draw_graph, draw_stations
+from lbq_xl.sheets.report.picture.drawing import MOST_TILES, draw_graph, draw_stations
 from lbq_xl.sheets.report.picture.layout import lay_out
 
 LINE = "Line"
@@ -27,15 +27,15 @@ def line_page(outcome: Evaluation) -> Page:
     graph = graph_of(line, operations) if max(len(line.tasks), plan.stations) <= _MOST_CARDS else None
     if graph and (layout := lay_out(graph, plan.stations)):
         canvas = draw_graph(layout, stations, {task for test in chosen_tests(line, plan) for task in test.checks})
-        guide = "Work runs left to right. An arrow leads to a task that must wait, and a bar shows a station's load."
+        guide = "Each panel is a station, with its load as a bar. An arrow leads to a task that must wait."
         if len(layout.strips) > 1:
             guide += " “After” names a predecessor in an earlier row."
         key = _key(graph)
     else:
         canvas, key = draw_stations(stations, operations), []
-        guide = (
-            "This line is too large to draw task by task on a page. The Assignments sheet lists each station's work."
-        )
+        guide = "Too large to draw task by task, so each tile is a station. The Assignments sheet lists its work."
+        if len(stations) > MOST_TILES:
+            guide += " A + shows the mean of the stations up to the next tile."
 
     facts = f"{counted(len(plan.tasks), 'task')} and {counted(len(plan.tests), 'test')} at "
     facts += counted(plan.stations, "station") + (", then the final test." if plan.final_test else ".")

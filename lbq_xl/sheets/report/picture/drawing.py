@@ -15,10 +15,11 @@ from lbq_xl.sheets.report.picture.canvas import MOST_HEIGHT, WIDTH, Align, Canva
 from lbq_xl.sheets.report.picture.cards import LINE_HEIGHT, PADDING, Card
 from lbq_xl.sheets.report.picture.layout import FOOTER, HEADER, Layout, Node, Strip
 
+MOST_TILES = 400
+
 _TEST_FILL, _TEST_OUTLINE = "FDE9C8", "C77D14"
 _LEGEND_HEIGHT, _LEGEND_SIZE, _KEY_WIDTH = 16.0, 8.0, 14.0
 _CURVE_STEPS = 14
-_MOST_TILES = 600
 
 
 def draw_graph(layout: Layout, stations: Sequence[Station], checked: Collection[str]) -> Canvas:
@@ -152,11 +153,12 @@ def _legend(canvas: Canvas, keys: Sequence[tuple[str, str, str]]) -> None:
 
 def draw_stations(stations: Sequence[Station], operations: Sequence[Operation]) -> Canvas:
     """A tile for each station or, past what a page holds, for each run of stations."""
-    per_tile = math.ceil(len(stations) / _MOST_TILES)
+    per_tile = math.ceil(len(stations) / MOST_TILES)
     runs = [stations[start : start + per_tile] for start in range(0, len(stations), per_tile)]
     counts = Counter(((row.station - 1) // per_tile, row.type.lower()) for row in operations)
+    least_ems = lettering.width(f"{stations[-1].station}+", True) + lettering.width("100%") + 1.6
     for size, ems_high in ((10, 6.4), (8, 6.4), (7, 6.4), (8, 3.3), (7, 3.3), (6, 3.2)):
-        across = int(WIDTH / size / (8 if ems_high > 4 else 5))
+        across = int(WIDTH / size / (8 if ems_high > 4 else least_ems))
         if (height := math.ceil(len(runs) / across) * ems_high * size) <= MOST_HEIGHT:
             break
     canvas, pitch = Canvas(height + _LEGEND_HEIGHT), WIDTH / across
