@@ -44,9 +44,13 @@ def publish_plan(book: Book, inputs: Inputs, outcome: Evaluation, comparison: Co
     }
     publish(book, _plan_pages(outcome, comparison, _context(inputs, records["plan"])))
     keep(book, records)
-    freshness.record(book, inputs.grids, inputs.line)
-    _mark(book, COMPARISON, is_current=comparison is not None)
-    _mark(book, SCENARIO_RESULTS, is_current=_current_sweep(records, inputs) is not None)
+    _vouch(book, inputs, records)
+
+
+def republish(book: Book) -> None:
+    """Publish the recorded results again, as of when they were solved."""
+    publish(book, current_pages(book))
+    _vouch(book, _inputs(book), recall(book))
 
 
 def publish_scenarios(book: Book, inputs: Inputs, rows: Sequence[ScenarioRow]) -> None:
@@ -60,8 +64,7 @@ def publish_scenarios(book: Book, inputs: Inputs, rows: Sequence[ScenarioRow]) -
 
 def current_pages(book: Book) -> list[Page]:
     """Every page of results that belongs to the book's inputs as they are now, with values only."""
-    grids = input_grids(book)
-    inputs, records = Inputs(grids, read_line(grids)), recall(book)
+    inputs, records = _inputs(book), recall(book)
     record, line = records.get("plan"), inputs.reading.line
     if record is None:
         raise InputError("This workbook has no results yet. Solve it first.")
@@ -73,6 +76,18 @@ def current_pages(book: Book) -> list[Page]:
     if sweep := _current_sweep(records, inputs):
         pages.append(scenarios_page([as_row(row) for row in sweep["rows"]], _context(inputs, sweep)))
     return [page for page in pages if not page.optional]
+
+
+def _inputs(book: Book) -> Inputs:
+    grids = input_grids(book)
+    return Inputs(grids, read_line(grids))
+
+
+def _vouch(book: Book, inputs: Inputs, records: dict[str, Record]) -> None:
+    """The recorded plan is of these inputs. Say which of the other pages are too."""
+    freshness.record(book, inputs.grids, inputs.line)
+    _mark(book, COMPARISON, is_current=bool(records["plan"]["baselines"]))
+    _mark(book, SCENARIO_RESULTS, is_current=_current_sweep(records, inputs) is not None)
 
 
 def _plan_pages(outcome: Evaluation, comparison: Comparison | None, context: Context) -> list[Page]:
