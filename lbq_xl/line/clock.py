@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import lru_cache
 
@@ -16,10 +16,13 @@ class Clock:
     """Converts the times of one line. The plan checker and every solver share it, so they agree."""
 
     ticks_per_unit: Fraction
+    _known: dict[float, int] = field(default_factory=dict, compare=False, repr=False)  # fractions are slow
 
     def ticks(self, time: float) -> int:
-        exact = _as_meant(time) * self.ticks_per_unit
-        return math.floor(exact + min(exact * _NOISE, Fraction(1, 2)))
+        if time not in self._known:
+            exact = _as_meant(time) * self.ticks_per_unit
+            self._known[time] = math.floor(exact + min(exact * _NOISE, Fraction(1, 2)))
+        return self._known[time]
 
     def time(self, ticks: int) -> float:
         return float(ticks / self.ticks_per_unit)

@@ -14,12 +14,12 @@ from lbq_xl.solvers.bounds import least_position_cost, station_windows
 from lbq_xl.solvers.instance import NO_LIMIT, Instance, Operation
 
 
-def instances_of(line: Line) -> list[Instance]:
-    """One instance without the final test and one with it, leaving out any that plainly has no plan."""
+def final_test_choices(line: Line) -> list[bool]:
+    """Whether the line may be run without the final test, with it, or either way."""
     choices = [False] if line.final_test != "always" else []
     if line.final_test != "never" and line.final_test_cost is not None:
         choices.append(True)
-    return [instance for final_test in choices if (instance := compile_line(line, final_test))]
+    return choices
 
 
 def compile_line(line: Line, final_test: bool, only: Collection[str] | None = None) -> Instance | None:
@@ -33,7 +33,9 @@ def compile_line(line: Line, final_test: bool, only: Collection[str] | None = No
         return None
     job_count = len(line.tasks) + len(tests)
     if only is None:
-        tests += [t for t in line.tests if t.id not in required and t.id not in forbidden and taken.isdisjoint(t.checks)]
+        tests += [
+            t for t in line.tests if t.id not in required and t.id not in forbidden and taken.isdisjoint(t.checks)
+        ]
 
     risks = _risk_shares(line, final_test, taken)
     operations = _with_rules(line, _operations(line, tests, final_test, risks))
@@ -123,7 +125,9 @@ def _with_rules(line: Line, operations: list[Operation]) -> list[Operation]:
             elif rule.kind == "apart":
                 op = replace(op, apart=op.apart | others)
             elif rule.kind == "stations":
-                op = replace(op, first=max(op.first, rule.from_station or 1), last=min(op.last, rule.to_station or op.last))
+                op = replace(
+                    op, first=max(op.first, rule.from_station or 1), last=min(op.last, rule.to_station or op.last)
+                )
             operations[number] = op
     return operations
 

@@ -149,6 +149,4 @@ class Instance:
 
     def layout(self, plan: Plan) -> Layout:
         """A valid plan of the same line, less any tests that this instance has no use for."""
-        return tuple(
-            plan.tasks[op.tasks[0]] if op.tasks else plan.tests.get(op.tests[0], 0) for op in self.operations
-        )
+        return tuple(plan.tasks[op.tasks[0]] if op.tasks else plan.tests.get(op.tests[0], 0) for op in self.operations)

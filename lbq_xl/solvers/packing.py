@@ -82,10 +82,14 @@ def _beam(instance: Instance, effort: Effort, out_of_time: Callable[[], bool]) -
         due[windows[job][-1]] |= 1 << place
     opens, due = list(accumulate(opens, or_)), list(accumulate(due, or_))
     merit = summer(_merits(instance, order, effort.seed))
-    halves, thirds = (summer([packing_weight(time, cycle, k) * 2 * (k + 1) // cycle for time in graph.times]) for k in (1, 2))
+    halves, thirds = (
+        summer([packing_weight(time, cycle, k) * 2 * (k + 1) // cycle for time in graph.times]) for k in (1, 2)
+    )
 
     # A state is (jobs done, jobs ready, work left, the state before).
-    beam: list[tuple[int, int, int, object]] = [(0, mask(j for j, a in enumerate(graph.after) if not a), instance.work, None)]
+    beam: list[tuple[int, int, int, object]] = [
+        (0, mask(j for j, a in enumerate(graph.after) if not a), instance.work, None)
+    ]
     exhaustive = True
     for station in range(1, limit + 1):
         room, reached = limit - station, {}

@@ -9,7 +9,7 @@ import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from functools import reduce
-from operator import add, and_
+from operator import add
 from typing import Any
 
 import didppy as dp
@@ -349,9 +349,7 @@ def _cost_to_come(p: Programme) -> Expression:
     )
     checkable = model.add_set_state_fun(checks.union(p.on_offer))
     bounds = []
-    for price in {max(p.idle_credit, share * full_price) for share in SHARES}:
+    for price in {max(p.idle_credit, share * full_price) for share in (1.0, 0.5, 0.0)}:
         prices = p.selection.task_prices(price)
         bounds.append(-price * spare - model.add_float_table([prices[task] for task in tasks])[checkable])
     return instance.station_cost * more + reduce(dp.max, bounds)
-
-SHARES=(1.0,0.5,0.0)

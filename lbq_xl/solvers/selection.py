@@ -92,6 +92,14 @@ class Selection:
             for deadlock in deadlocks:
                 _add_rows(highs, [(dict.fromkeys(map(int, deadlock), 1.0), len(deadlock) - 2)])
 
+    def relaxed(self) -> Choice:
+        """A weaker bound that takes no search: the fewest stations, with tests that take no time."""
+        instance = self.instance
+        if self.fewest_stations > instance.station_limit:
+            return Choice(math.inf)
+        gain = math.fsum(self.task_prices(0.0).values())
+        return Choice(self.fixed_cost + instance.station_cost * self.fewest_stations - gain)
+
     def task_prices(self, time_price: float) -> dict[int, float]:
         """Prices such that no option's gain, less its time at this price, passes the total price of its tasks."""
         options = self.instance.options
@@ -101,7 +109,9 @@ class Selection:
             scale = _scale(net)
             highs = _program([-gain * scale for gain in net], list(self._overlap_rows()), most=math.inf)
             highs.run()
-            prices = {task: max(0.0, -dual / scale) for task, dual in zip(prices, highs.getSolution().row_dual, strict=True)}
+            prices = {
+                task: max(0.0, -dual / scale) for task, dual in zip(prices, highs.getSolution().row_dual, strict=True)
+            }
         for gain, option in zip(net, options, strict=True):  # whatever the solver's tolerance let slip
             tasks = list(members(option.checks))
             prices[tasks[0]] += max(0.0, gain - sum(prices[task] for task in tasks))

@@ -1,0 +1,42 @@
+"""Plain line balancing, where only the number of stations counts: packs with ever more effort, from both ends."""
+
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import count
+
+from lbq_xl.solvers.board import Board
+from lbq_xl.solvers.instance import Instance
+from lbq_xl.solvers.packing import Effort, pack
+
+BOTH_WAYS = (False, True)
+
+
+def efforts() -> Iterator[Effort]:
+    for level in count():
+        yield Effort(width=min(2**level, 2**14), steps=min(round(100 * 1.5**level), 10**5), seed=level)
+
+
+def balance(board: Board, ladder: Iterable[Effort], backwards: Sequence[bool] = BOTH_WAYS) -> Iterator[None]:
+    for effort in ladder:
+        plain = [case.instance for case in board.open_cases() if case.instance.is_plain]
+        if not plain:
+            return
+        for instance in plain:
+            for direction in backwards:
+                while board.is_open(instance.final_test) and _save_a_station(board, instance, effort, direction):
+                    yield
+                yield
+
+
+def _save_a_station(board: Board, instance: Instance, effort: Effort, backwards: bool) -> bool:
+    stations = instance.station_limit
+    if board.best and instance.station_cost:
+        stations = min(stations, math.ceil((board.cutoff - instance.base_cost) / instance.station_cost) - 1)
+    attempt = pack(instance, max(stations, 1), effort, board.is_over, backwards=backwards)
+    if attempt.exhaustive:
+        one_more = instance.base_cost + instance.station_cost * (max(stations, 1) + 1)
+        board.prove(instance.final_test, one_more if stations < instance.station_limit else math.inf, "station packing")
+    before = board.value
+    if attempt.layout:
+        board.offer(instance.plan(attempt.layout), "station packing")
+    return board.value < before

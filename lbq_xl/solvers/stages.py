@@ -1,0 +1,77 @@
+"""The stages of a solve: the shortest cycle if that is the goal, then the cheapest plan, then level loads."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+from lbq_xl.line.model import Line, Plan
+from lbq_xl.line.problems import NoPlanError, NoPlanInTimeError
+from lbq_xl.line.results import Evaluation, Result
+from lbq_xl.solvers.board import Aim, Board, Found
+from lbq_xl.solvers.conflicts import explanation
+from lbq_xl.solvers.levelling import levelled
+from lbq_xl.solvers.run import Run
+from lbq_xl.solvers.shortest_cycle import cycle_team
+from lbq_xl.solvers.starts import rough_plan
+from lbq_xl.solvers.teams import team_for
+
+Start = tuple[Plan, str]
+"""A plan to start from if it is valid, and where it comes from."""
+
+_SECONDS_TO_LEVEL = 0.5
+
+
+def shortest_cycle(run: Run, line: Line, share: float) -> tuple[Line, float, Start]:
+    """The line at the shortest cycle found in this share of the time, a bound on that cycle, and a plan for it."""
+    board = _board(run, replace(line, cycle_time=math.inf), share, "cycle", [])
+    run.race(board, cycle_team(line, run.solver, run.cores))
+    best = _best(run, board)
+    bound = min(math.ceil(board.bound.value), int(best.value))
+    return replace(line, cycle_time=line.clock.time(int(best.value))), line.clock.time(bound), (best.plan, best.by)
+
+
+def cheapest(run: Run, line: Line, share: float, starts: Sequence[Start] = (), *, is_shown: bool = True) -> Result:
+    """The cheapest plan found in this share of the time left."""
+    board = _board(run, line, share, "cost", starts)
+    run.race(board, team_for(line, run.solver, run.cores), is_shown=is_shown)
+    if not board.best and not board.is_settled:
+        board.deadline += run.seconds_of_grace
+        for _ in rough_plan(board):
+            pass
+    best = _best(run, board)
+    return Result(line, best.plan, min(board.bound.value, best.value), run.seconds, best.by, board.bound.by)
+
+
+def finished(run: Run, result: Result, cycle_time_bound: float | None, today: Evaluation | None) -> Result:
+    plan = levelled(result.line, result.plan, min(_SECONDS_TO_LEVEL, run.seconds_of_grace))
+    return replace(
+        result,
+        plan=plan,
+        lower_bound=min(result.lower_bound, Evaluation(result.line, plan).total_cost),
+        seconds=run.seconds,
+        stopped=run.stopped,
+        cycle_time_bound=cycle_time_bound,
+        today=today,
+    )
+
+
+def _board(run: Run, line: Line, share: float, aim: Aim, starts: Sequence[Start]) -> Board:
+    board = Board(line, share * run.seconds_left, aim)
+    if today := line.current_plan:
+        board.offer(today, "starting from today's line")
+    for plan, by in starts:
+        board.offer(plan, by)
+    return board
+
+
+def _best(run: Run, board: Board) -> Found:
+    if board.best:
+        return board.best
+    if board.is_settled:
+        raise NoPlanError(explanation(run, board.line))
+    if run.stopped:
+        raise NoPlanInTimeError("The search was stopped before it found a plan. One may exist: let it run for longer.")
+    raise NoPlanInTimeError(
+        f"No plan was found in the {run.time_limit:g} s allowed, though one may exist. "
+        "Raise the Time limit, or loosen the rules and limits."
+    )

@@ -1,0 +1,44 @@
+"""The program that a worker process runs: one method, with news coming in on one pipe and going out on another."""
+
+import os
+import pickle
+import sys
+import threading
+import traceback
+from contextlib import suppress
+
+from lbq_xl.solvers.board import Board
+
+
+def main() -> None:
+    to_parent = os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)  # what a solver prints must not get into the pipe
+
+    def announce(news: object) -> None:
+        to_parent.write(pickle.dumps(news))
+        to_parent.flush()
+
+    try:
+        method, line, seconds, aim, known = pickle.load(sys.stdin.buffer)
+        board = Board(line, seconds, aim)
+        for news in known:
+            board.learn(news)
+        board.announce = announce
+        threading.Thread(target=_listen, args=(board,), daemon=True).start()
+        for _ in method(board):
+            if board.is_over():
+                break
+    except BaseException:  # a panic in native code is no Exception
+        announce(traceback.format_exc())
+    os._exit(0)
+
+
+def _listen(board: Board) -> None:
+    with suppress(EOFError, OSError, pickle.UnpicklingError):
+        while True:
+            board.learn(pickle.load(sys.stdin.buffer))
+    os._exit(0)
+
+
+if __name__ == "__main__":
+    main()
