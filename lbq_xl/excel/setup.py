@@ -19,7 +19,11 @@ _NO_EXCEL = "There is no Excel for this system, so there is nothing to set up. `
 _RUN_SETUP = "Run `lbq setup`."
 _REINSTALL = "Install lbq-xl again, then run `lbq setup`."
 # xlwings imports without its Excel engine when pywin32 or appscript is broken, so ask for the engine.
-_PROBE = "import sys, xlwings, lbq_xl.excel.macros; sys.platform in ('win32', 'darwin') and xlwings.engines['excel']"
+# Its exit handlers are skipped, as they would call a running Excel.
+_PROBE = (
+    "import os, sys, xlwings, lbq_xl.excel.buttons; "
+    "sys.platform in ('win32', 'darwin') and xlwings.engines['excel']; os._exit(0)"
+)
 
 
 @dataclass(frozen=True)
@@ -172,7 +176,12 @@ def _point_at_python(computer: Computer) -> Iterator[str]:
 def _links(computer: Computer) -> Iterator[_Link]:
     for file in _files(computer):
         found = _content(file.path)
-        if found == file.content:
+        if "LocalCache" in file.path.resolve().parts:
+            yield _Link(
+                f"This Python is from the Microsoft Store, and Windows hides its {file.what} from Excel.",
+                "Install lbq-xl with a Python from python.org, then run `lbq setup`.",
+            )
+        elif found == file.content:
             yield _Link(f"The {file.what} is at {file.path}.")
         else:
             state = "is missing" if found is None else "has been replaced by another version"

@@ -1,0 +1,1 @@
+"""A workbook that is open in Excel, read and written through xlwings."""

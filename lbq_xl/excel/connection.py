@@ -1,0 +1,103 @@
+"""The line to one open workbook, which gives up cleanly when Excel stays busy or the workbook has gone."""
+
+import queue
+import threading
+import time
+from collections.abc import Callable
+from concurrent.futures import Future, wait
+from typing import Any, TypeVar
+
+from lbq_xl.books.live.book import LiveBook
+from lbq_xl.books.live.native import is_busy
+from lbq_xl.books.publishing import set_status
+
+T = TypeVar("T")
+PATIENCE = 300.0
+"""Seconds to wait for Excel, which answers nobody while a cell is being edited or a dialog is open."""
+_PAUSE = 0.25
+
+
+class OutOfReach(BaseException):
+    """The workbook was closed, or Excel stayed busy. Not an Exception, so that nothing tries to report it there."""
+
+
+class Connection:
+    """All calls go through one thread of their own, in order.
+
+    xlwings repeats a call that Excel rejects for ever, so a wait can be bounded only from another thread;
+    and on Windows an Excel object may be used only in the thread that got it.
+    """
+
+    def __init__(self, find_book: Callable[[], Any], patience: float = PATIENCE) -> None:
+        self.is_lost = False
+        self.xlwings_book: Any = None
+        self._patience = patience
+        self._waiting: queue.SimpleQueue[tuple[Callable[[], Any], Future[Any]]] = queue.SimpleQueue()
+        self._aside: Future[Any] | None = None
+        self._thread = threading.Thread(target=self._serve, name="Excel", daemon=True)
+        self._thread.start()
+        self.xlwings_book = self.call(find_book)
+        self.book = LiveBook(self.xlwings_book, self.call)
+
+    def call(self, work: Callable[[], T]) -> T:
+        """Do the work and wait for it, but no longer than our patience."""
+        if threading.current_thread() is self._thread:
+            return work()
+        if not self.is_lost:
+            future: Future[T] = self._submit(work)
+            if wait([future], self._patience).done:
+                return future.result()
+            self.is_lost = True
+        raise OutOfReach("Excel stayed busy, or the workbook was closed.")
+
+    def try_aside(self, work: Callable[[], object]) -> None:
+        """Start the work without waiting, unless the last such work is still under way. It may fail unseen."""
+        if self._aside is None or self._aside.done():
+            self._aside = self._submit(work)
+
+    def tell(self, text: str) -> None:
+        """In the status line or, if the Start sheet is protected, say, in a message box."""
+        try:
+            set_status(self.book, text)
+        except Exception:
+            self.alert(text)
+
+    def alert(self, text: str) -> None:
+        self.call(lambda: self.xlwings_book.app.alert(text, "lbq-xl", mode="info"))
+
+    def _submit(self, work: Callable[[], T]) -> Future[T]:
+        future: Future[T] = Future()
+        self._waiting.put((work, future))
+        return future
+
+    def _serve(self) -> None:
+        while True:
+            work, future = self._waiting.get()
+            try:
+                future.set_result(self._persist(work))
+            except BaseException as error:
+                future.set_exception(error)
+
+    def _persist(self, work: Callable[[], T]) -> T:
+        has_failed = False
+        while not self.is_lost:
+            try:
+                return work()
+            except Exception as error:
+                if is_busy(error):
+                    time.sleep(_PAUSE)
+                elif not self._is_open():
+                    self.is_lost = True
+                elif has_failed or not isinstance(error, AttributeError):
+                    raise
+                else:
+                    has_failed = True  # xlwings gives None for a sheet that Excel was too busy to hand over
+        raise OutOfReach("The workbook was closed, or Excel stayed busy.")
+
+    def _is_open(self) -> bool:
+        if self.xlwings_book is None:
+            return True  # not found yet, and the error says why
+        try:
+            return isinstance(self.xlwings_book.name, str)
+        except Exception as error:
+            return is_busy(error)
