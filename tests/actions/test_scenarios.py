@@ -1,0 +1,130 @@
+import multiprocessing
+import socket
+from contextlib import contextmanager
+
+import pytest
+from pytest import approx
+
+from lbq_xl.actions import pools, scenarios, solving
+from lbq_xl.actions.files import edited_file
+from lbq_xl.books.file import FileBook
+from lbq_xl.line.problems import InputError, LbqError
+from lbq_xl.sheets.page import Block
+from tests.actions.workbooks import SCENARIO_COSTS, SCENARIOS, hard_line, rows_of, text_of, write
+from tests.libreoffice.office import missing
+
+
+@pytest.fixture
+def path(tmp_path):
+    return write(tmp_path / "line.xlsx", Scenarios=SCENARIOS)
+
+
+def sweep(path, **options):
+    with edited_file(path) as book:
+        return scenarios.sweep(book, **options)
+
+
+def table(path):
+    """The rows of Scenario results, by name."""
+    return {row[0]: row[1:] for row in rows_of(path, "Scenario results")[4:] if row}
+
+
+def assert_all_rows_are_right(path):
+    rows = table(path)
+    assert list(rows) == [row[0] for row in SCENARIOS[1:]]
+    assert {name: rows[name][0] for name in SCENARIO_COSTS} == approx(SCENARIO_COSTS)
+    assert rows["One station"][0] == "No plan exists"
+    assert "Scenarios!C4" in rows["One station"][1]
+    assert rows["Mistyped"][0] == "Bad input"
+    assert "Scenarios!B6" in rows["Mistyped"][1]
+
+
+@contextmanager
+def cluster(workers):
+    """A real scheduler, with a process for each worker, all on the loopback address."""
+    try:
+        from distributed import LocalCluster
+    except ImportError:
+        missing("Dask")
+    pages = {"dashboard_address": "127.0.0.1:0", "worker_dashboard_address": "127.0.0.1:0"}
+    with LocalCluster(n_workers=workers, threads_per_worker=2, host="127.0.0.1", **pages) as started:
+        yield started.scheduler_address
+
+
+@pytest.mark.parametrize("processes", [1, 2])
+def test_every_scenario_gets_its_row_in_turn_and_in_parallel(path, processes):
+    done = sweep(path, processes=processes)
+    assert_all_rows_are_right(path)
+    assert done.message.startswith("Solved 4 of 6 scenarios")
+    assert not multiprocessing.active_children()
+
+
+def test_a_dask_cluster_gives_the_same_rows(path, monkeypatch):
+    with cluster(workers=2) as address:
+        monkeypatch.setattr(scenarios, "local_pool", None)
+        monkeypatch.setattr(scenarios, "_in_turn", None)
+        sweep(path, scheduler=address)
+        assert_all_rows_are_right(path)
+
+        monkeypatch.setattr(pools, "VERSION", "99")
+        with pytest.raises(LbqError, match="workers need lbq-xl 99"):
+            sweep(path, scheduler=address)
+
+
+def test_a_cluster_that_cannot_work_is_explained_and_not_waited_for(path, monkeypatch):
+    monkeypatch.setattr(pools, "_SECONDS_TO_CONNECT", 1)
+    with cluster(workers=0) as address, pytest.raises(LbqError, match="has no workers"):
+        sweep(path, scheduler=address)
+    with socket.socket() as silent, pytest.raises(LbqError, match="No Dask scheduler answers"):
+        silent.bind(("127.0.0.1", 0))
+        sweep(path, scheduler=f"tcp://127.0.0.1:{silent.getsockname()[1]}")
+
+
+@pytest.mark.parametrize("processes", [1, 2])
+def test_stopping_keeps_the_finished_rows_and_ends_the_rest(tmp_path, processes):
+    rows = [["Scenario", "Time limit", "Cycle time"], ["Quick", 1, 100_000], ["Slow", 600], ["Slower", 600]]
+    path, seen = write(tmp_path / "line.xlsx", hard_line(), Scenarios=rows), []
+    done = sweep(path, processes=processes, on_progress=seen.append, should_stop=lambda: seen[-1].finished > 0)
+
+    assert done.message.startswith("Stopped after solving 1 of 3 scenarios")
+    rows = table(path)
+    assert rows["Quick"][1] == 1  # station
+    assert rows["Slow"][0] == rows["Slower"][0] == "Not solved"
+    assert not multiprocessing.active_children()
+
+
+def test_stopping_at_once_keeps_the_table_of_the_last_sweep(path):
+    sweep(path, processes=1)
+    with pytest.raises(LbqError, match="stopped before any scenario"):
+        sweep(path, processes=1, should_stop=lambda: True)
+    assert_all_rows_are_right(path)
+
+
+def test_a_fault_in_one_solve_costs_only_its_row(path, monkeypatch, tmp_path):
+    solve = scenarios.solvers.solve
+    monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
+    monkeypatch.setattr(scenarios.solvers, "solve", lambda line, **_: 1 / 0 if line.station_cost == 5 else solve(line))
+    sweep(path, processes=1)
+    rows = table(path)
+    assert rows["Cheap stations"][0] == "Failed"
+    assert rows["Twice the defects"][0] == approx(71)
+
+
+def test_without_scenarios_it_says_where_they_go(tmp_path):
+    with pytest.raises(InputError, match="On the Scenarios sheet"):
+        sweep(write(tmp_path / "line.xlsx"))
+
+
+def test_the_table_says_when_it_is_of_an_older_line(path):
+    def solve():
+        with edited_file(path) as book:
+            solving.solve(book)
+
+    sweep(path, processes=1)
+    solve()
+    assert "OUT OF DATE" not in text_of(path, "Scenario results")
+    with FileBook(path) as book:
+        book.edit("Tasks", [Block((2, 2), [[5]])])
+        book.save()
+    solve()
+    assert "OUT OF DATE" in text_of(path, "Scenario results")
