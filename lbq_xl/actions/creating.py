@@ -1,7 +1,7 @@
 """Makes new workbooks from the template."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
@@ -41,10 +41,10 @@ def new_workbook(target: Path | str, *, blank: bool = False) -> None:
         save_atomically(target, template_path().read_bytes())
 
 
-def write_workbook(target: Path | str, line: Line) -> None:
-    """A workbook with this line, not yet solved."""
+def write_workbook(target: Path | str, line: Line, blank: Collection[tuple[int, str]] = ()) -> None:
+    """A workbook with this line, not yet solved. `blank` has the cells of Tasks to leave empty, by index and field."""
     with _emptied_template(target) as book:
-        for sheet, blocks in input_blocks(line).items():
+        for sheet, blocks in input_blocks(line, blank=blank).items():
             book.edit(sheet, blocks)
         set_status(book, "Not solved yet. Look over Tasks and Costs, then press Solve.")
 

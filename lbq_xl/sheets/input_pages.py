@@ -1,7 +1,7 @@
 """Turns a Line into input sheets, laid out as in the template."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from lbq_xl.line.model import Line
@@ -62,13 +62,19 @@ def table_rows(inputs: Sequence[Input], rows: Sequence[Values]) -> list[list[Con
     return [[_content(entry, row.get(entry.field)) for entry in inputs] for row in rows]
 
 
-def input_blocks(line: Line, position_cost: float | None = None) -> dict[str, list[Block]]:
+def input_blocks(
+    line: Line, position_cost: float | None = None, blank: Collection[tuple[int, str]] = ()
+) -> dict[str, list[Block]]:
     """The line's values for each sheet of the template, which has the headers and styles already.
 
-    A `position_cost` goes on Costs, and CP then holds only the costs that differ from it.
+    A `position_cost` goes on Costs, and CP then holds only the costs that differ from it. `blank` has the cells of
+    Tasks to leave empty, by the task's index and the field.
     """
     first_row = HEADER_ROW + 1
-    blocks = {table.name: [Block((first_row, 1), table_rows(table.inputs, rows))] for table, rows in _tables(line)}
+    tables = _tables(line)
+    for index, field in blank:
+        tables[layout.TASKS][index][field] = None
+    blocks = {table.name: [Block((first_row, 1), table_rows(table.inputs, rows))] for table, rows in tables.items()}
     values = {**_line_values(line), "position_cost": position_cost, "time_limit": DEFAULT_TIME_LIMIT, "solver": "auto"}
     for table in (layout.COSTS, layout.SETTINGS):
         blocks[table.name] = [Block((first_row, 2), [[value] for value in table_rows(table.inputs, [values])[0]])]
@@ -84,7 +90,7 @@ def input_pages(line: Line, money_format: str = MONEY_FORMAT, time_format: str =
         return [style_of(entry, money_format, time_format) for entry in inputs]
 
     pages = []
-    for table, rows in _tables(line):
+    for table, rows in _tables(line).items():
         if used := _used(table, rows):
             headers = [replace(theme.HEADER, align=style.align, indent=1) for style in styles(used)]
             body = [
@@ -136,7 +142,7 @@ def _used(table: Table, rows: Sequence[Values]) -> list[Input]:
     return [entry for entry in table.inputs if any(_content(entry, row.get(entry.field)) is not None for row in rows)]
 
 
-def _tables(line: Line) -> list[tuple[Table, Sequence[Values]]]:
+def _tables(line: Line) -> dict[Table, list[dict[str, object]]]:
     """A column of nothing but zeros is left blank, unless the reader would ask for it."""
     has_defects = any(task.defect_rate for task in line.tasks)
     derives_repair = any(test.repair_cost is None for test in line.tests)
@@ -148,7 +154,7 @@ def _tables(line: Line) -> list[tuple[Table, Sequence[Values]]]:
         "fixed_repair_cost": derives_repair,
     }
 
-    def rows(things: Sequence[object]) -> list[Values]:
+    def rows(things: Sequence[object]) -> list[dict[str, object]]:
         blank = {
             field: None
             for field, is_asked in is_asked_for.items()
@@ -156,7 +162,7 @@ def _tables(line: Line) -> list[tuple[Table, Sequence[Values]]]:
         }
         return [vars(thing) | blank for thing in things]
 
-    return [(layout.TASKS, rows(line.tasks)), (layout.TESTS, rows(line.tests)), (layout.RULES, rows(line.rules))]
+    return {layout.TASKS: rows(line.tasks), layout.TESTS: rows(line.tests), layout.RULES: rows(line.rules)}
 
 
 def _line_values(line: Line) -> Values:

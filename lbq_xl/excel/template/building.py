@@ -12,7 +12,7 @@ from lbq_xl.actions.memory import Record, as_result, keep, recall
 from lbq_xl.actions.results import republish
 from lbq_xl.books.file import FileBook
 from lbq_xl.books.publishing import set_status
-from lbq_xl.books.xlsx.package import Package
+from lbq_xl.books.xlsx.package import Package, element
 from lbq_xl.excel.template import example
 from lbq_xl.excel.template.buttons import add_buttons
 from lbq_xl.excel.template.input_sheets import SCENARIO_COLUMNS, add_input_sheets
@@ -66,6 +66,9 @@ def build(records: Records) -> bytes:
     add_buttons(package, START, list(BUTTONS))
     # Wide enough for all the tabs, which excelize has no option for.
     package.put(package.workbook, re.sub(r"<workbookView[^>/]*", _WINDOW, package.text(package.workbook)))
+    # excelize gives the size of each sheet that it made as A1, and some programs would read no further.
+    for part in package.sheets().values():
+        package.put(part, element("dimension").sub("", package.text(part)))
     return package.zipped()
 
 

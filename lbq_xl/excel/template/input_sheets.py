@@ -3,6 +3,7 @@
 import textwrap
 from collections.abc import Sequence
 from dataclasses import replace
+from html import escape
 from typing import Any
 
 import excelize
@@ -195,7 +196,8 @@ def _number_check(kind: str, least: int, remedy: str) -> Any:
 
 
 def _formula_check(condition: str, remedy: str) -> Any:
-    return excelize.DataValidation(type="custom", formula1=condition, error=remedy)
+    """excelize takes the formula as XML."""
+    return excelize.DataValidation(type="custom", formula1=escape(condition, quote=False), error=remedy)
 
 
 def _apply(sheet: Canvas, check: Any, first: str, last: str) -> None:
