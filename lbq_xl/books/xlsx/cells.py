@@ -1,11 +1,11 @@
-"""Writes cells, styles, print set-up and names through excelize."""
+"""Writes cells, styles and print set-up through excelize."""
 
 import math
 import re
 import tempfile
 import zipfile
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import replace
 from datetime import UTC, datetime
 from itertools import groupby
@@ -14,17 +14,18 @@ from pathlib import Path
 import excelize
 
 from lbq_xl.books.xlsx.package import Package
+from lbq_xl.books.xlsx.stored_values import stored_text
 from lbq_xl.sheets import theme
 from lbq_xl.sheets.grid import Position, cell_name, column_letters
 from lbq_xl.sheets.measure import text_height
-from lbq_xl.sheets.page import Block, Content, Formula, Link, Page, Style, cell_text, quoted
+from lbq_xl.sheets.page import Block, Content, Formula, Link, Page, Style, cell_text, quoted, split_reference
 
 _A4 = 9
 _TALLEST_ROW = 409
 _USUAL_ROW = 15
+_WIDEST_PRINT = 260  # characters; more on one page would print at under half size
 _WHOLE_SHEET = "A1:XFD1048576"
-_FILLED_CELL = re.compile(r'<(?:\w+:)?c(?=\s)[^>]*?\sr="(\w+)"[^>]*(?<!/)>')
-_PRINT_TITLES = "_xlnm.Print_Titles"
+_FILLED_CELL = re.compile(r'<c(?=\s)[^>]*?\sr="(\w+)"[^>]*(?<!/)>')
 
 
 def new_workbook(first_sheet: str, title: str) -> bytes:
@@ -33,29 +34,23 @@ def new_workbook(first_sheet: str, title: str) -> bytes:
     with _closing(excelize.new_file()) as file:
         file.set_sheet_name("Sheet1", first_sheet)
         file.set_doc_props(excelize.DocProperties(title=title, creator="lbq-xl", created=now, modified=now))
-        return _saved(file, ".xlsx")
+        return _saved(file)
 
 
-def written(
-    package: Package,
-    suffix: str,
-    pages: Iterable[Page],
-    blocks: Mapping[str, Sequence[Block]],
-    names: Mapping[str, str],
-) -> bytes:
-    """The workbook with these pages' sheets set up, these blocks on their sheets, and these names defined."""
+def written(package: Package, pages: Iterable[Page], blocks: Mapping[str, Sequence[Block]]) -> bytes:
+    """The workbook with these pages' sheets set up, and these blocks on their sheets."""
+    before = {name: package.text(part) for name, part in package.sheets().items() if name in blocks}
     with _closing(excelize.open_reader(package.zipped(zipfile.ZIP_STORED))) as file:
         styles: dict[Style, int] = {}
         for page in pages:
-            _set_up(file, page)
+            _lay_out(file, page)
+            _set_up_printing(file, page, is_new="<pageSetup" not in before[page.name])
         for sheet in blocks:
-            filled = set(_FILLED_CELL.findall(package.text(package.sheets()[sheet])))
+            filled = set(_FILLED_CELL.findall(before[sheet]))
             for block in blocks[sheet]:
                 _write(file, sheet, block, styles, filled)
-        for name, refers_to in names.items():
-            _define(file, name, refers_to)
-        file.set_calc_props(excelize.CalcPropsOptions(full_calc_on_load=True))
-        return _saved(file, suffix)
+            _state_size(file, sheet, blocks[sheet])
+        return _saved(file)
 
 
 @contextmanager
@@ -66,34 +61,18 @@ def _closing(file: excelize.File) -> Iterator[excelize.File]:
         file.close()
 
 
-def _saved(file: excelize.File, suffix: str) -> bytes:
+def _saved(file: excelize.File) -> bytes:
     with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, f"book{suffix}")
+        path = Path(folder, "book.xlsx")
         file.save_as(str(path))
         return path.read_bytes()
 
 
-def _set_up(file: excelize.File, page: Page) -> None:
+def _lay_out(file: excelize.File, page: Page) -> None:
     sheet = page.name
     for column, width in enumerate(page.widths, 1):
         file.set_col_width(sheet, column_letters(column), column_letters(column), width)
-    last_row = max((block.corner[0] + len(block.rows) - 1 for block in page.blocks), default=1)
-    last_column = max((block.corner[1] + len(row) - 1 for block in page.blocks for row in block.rows), default=1)
-    file.set_sheet_dimension(sheet, f"A1:{cell_name((max(last_row, 1), max(last_column, 1)))}")
     file.set_sheet_view(sheet, 0, excelize.ViewOptions(show_grid_lines=False))
-    file.set_sheet_props(sheet, excelize.SheetPropsOptions(fit_to_page=True))
-    layout = excelize.PageLayoutOptions(
-        size=_A4,
-        orientation="landscape" if page.landscape else "portrait",
-        fit_to_width=1,
-        fit_to_height=int(page.one_page),
-    )
-    file.set_page_layout(sheet, layout)
-    margins = excelize.PageLayoutMarginsOptions(
-        left=0.5, right=0.5, top=0.5, bottom=0.65, header=0.3, footer=0.3, horizontally=page.one_page
-    )
-    file.set_page_margins(sheet, margins)
-    file.set_header_footer(sheet, excelize.HeaderFooterOptions(odd_footer="&L&8&A&R&8Page &P of &N"))
     # IDs such as 007 are text on purpose, and need no green triangle.
     file.add_ignored_errors(sheet, _WHOLE_SHEET, excelize.IgnoredErrorsType.IgnoredErrorsNumberStoredAsText)
     for number, height in _wrapped_heights(page).items():
@@ -101,7 +80,32 @@ def _set_up(file: excelize.File, page: Page) -> None:
     if row := page.header_row:
         below = cell_name((row + 1, 1))
         file.set_panes(sheet, excelize.Panes(freeze=True, y_split=row, top_left_cell=below, active_pane="bottomLeft"))
-        _define(file, _PRINT_TITLES, f"{quoted(sheet)}!${row}:${row}", scope=sheet)
+
+
+def _set_up_printing(file: excelize.File, page: Page, *, is_new: bool) -> None:
+    """Paper, margins and footer are set only once, so that a planner's own choice stays."""
+    file.set_sheet_props(page.name, excelize.SheetPropsOptions(fit_to_page=True))
+    layout = excelize.PageLayoutOptions(
+        size=_A4 if is_new else None,
+        orientation="landscape" if page.landscape else "portrait",
+        fit_to_width=math.ceil(sum(page.widths) / _WIDEST_PRINT) or 1,
+        fit_to_height=int(page.one_page),
+    )
+    file.set_page_layout(page.name, layout)
+    if is_new:
+        margins = excelize.PageLayoutMarginsOptions(left=0.5, right=0.5, top=0.5, bottom=0.65, header=0.3, footer=0.3)
+        file.set_page_margins(page.name, margins)
+        file.set_header_footer(page.name, excelize.HeaderFooterOptions(odd_footer="&L&8&A&R&8Page &P of &N"))
+
+
+def _state_size(file: excelize.File, sheet: str, blocks: Sequence[Block]) -> None:
+    """Some programs read no further than a sheet says that it goes."""
+    _, before = split_reference("!" + file.get_sheet_dimension(sheet).rpartition(":")[2])
+    ends = [before or (1, 1)]
+    for block in blocks:
+        top, left = block.corner
+        ends += [(top + len(block.rows) - 1, left + max(block.span, *map(len, block.rows)) - 1)] if block.rows else []
+    file.set_sheet_dimension(sheet, f"A1:{cell_name((max(row for row, _ in ends), max(col for _, col in ends)))}")
 
 
 def _wrapped_heights(page: Page) -> dict[int, float]:
@@ -155,7 +159,7 @@ def _put(file: excelize.File, sheet: str, cell: str, content: Content) -> None:
         case None | "":
             file.set_cell_default(sheet, cell, "")
         case str():
-            file.set_cell_str(sheet, cell, cell_text(content))
+            file.set_cell_str(sheet, cell, stored_text(content))
         case bool():
             file.set_cell_bool(sheet, cell, content)
         case Formula():
@@ -183,9 +187,3 @@ def described(style: Style) -> excelize.Style:
         custom_num_fmt=None if style.number_format in ("General", "@") else style.number_format,
         num_fmt=49 if style.number_format == "@" else 0,
     )
-
-
-def _define(file: excelize.File, name: str, refers_to: str, scope: str = "") -> None:
-    with suppress(RuntimeError):  # there is none to replace
-        file.delete_defined_name(excelize.DefinedName(name=name, scope=scope))
-    file.set_defined_name(excelize.DefinedName(name=name, refers_to=refers_to, scope=scope))

@@ -4,19 +4,23 @@ excelize cannot: it leaves a deleted chart's parts in the file, and numbers a ne
 """
 
 import re
+import struct
+import zlib
 from collections.abc import Mapping
 from html import escape
 
 from lbq_xl.books.xlsx.charts import CHART, DRAWING, chart_xml
-from lbq_xl.books.xlsx.package import RELATION, XML, Package, appended, element
+from lbq_xl.books.xlsx.package import OFFICE_TYPE, RELATION, SHEET_ORDER, XML, Package, appended, element, with_child
 from lbq_xl.sheets.grid import Position
 from lbq_xl.sheets.page import SHAPE_PREFIX, Chart, Content, Page, Picture, cell_text
 
 _SHEET_DRAWING = "http://schemas.openxmlformats.org/drawingml/2006/spreadsheetDrawing"
 _NAMESPACES = f'xmlns:xdr="{_SHEET_DRAWING}" xmlns:a="{DRAWING}" xmlns:r="{RELATION}"'
-_TYPE = "application/vnd.openxmlformats-officedocument."
 _ANCHOR = element("twoCellAnchor|oneCellAnchor|absoluteAnchor")
-_IS_OURS = re.compile(rf'cNvPr\s[^>]*\bname="{SHAPE_PREFIX}')
+_HAS_OUR_NAME = re.compile(rf'cNvPr\s[^>]*\bname="{SHAPE_PREFIX}')
+_PLACE = re.compile(r"[<:](?:col|row)(?:Off)?>(-?\d+)<")
+_SIGNATURE = b"tEXtSoftware\0lbq-xl"
+_PNG_HEADER = 33
 _EMU_PER_POINT = 12_700
 
 
@@ -24,39 +28,56 @@ def redraw(package: Package, sheet: str, page: Page, cells: Mapping[str, Mapping
     """`sheet` is the page's part, as excelize wrote it. `cells` are those of all pages, by name."""
     drawing = next(iter(package.related(sheet, "drawing").values()), None)
     if drawing:
-        _remove_ours(package, drawing)
+        _remove_ours(package, drawing, page)
     if not page.charts and not page.picture:
         return
     drawing = drawing or _add_drawing(package, sheet)
     for chart in page.charts:
         xml = chart_xml(chart, cells.get(chart.source.page, {})).encode("utf-8")
-        _, relation = package.add(drawing, "chart", "xl/charts/chart{}.xml", f"{_TYPE}drawingml.chart+xml", xml)
+        _, relation = package.add(drawing, "chart", "xl/charts/chart{}.xml", f"{OFFICE_TYPE}drawingml.chart+xml", xml)
         _place(package, drawing, _chart_anchor(chart, relation, _free_id(package, drawing)))
     if picture := page.picture:
-        _, relation = package.add(drawing, "image", "xl/media/image{}.png", "image/png", picture.png)
+        _, relation = package.add(drawing, "image", "xl/media/image{}.png", "image/png", _signed(picture.png))
         _place(package, drawing, _picture_anchor(picture, relation, _free_id(package, drawing)))
 
 
-def _remove_ours(package: Package, drawing: str) -> None:
-    before = package.text(drawing)
-    after = _ANCHOR.sub(lambda anchor: "" if _is_ours(anchor[0]) else anchor[0], before)
+def _remove_ours(package: Package, drawing: str, page: Page) -> None:
+    related = package.related(drawing)
+
+    def unless_ours(anchor: re.Match[str]) -> str:
+        shown = b"".join(package.parts.get(part, b"") for key, part in related.items() if f'"{key}"' in anchor[0])
+        return "" if _is_ours(anchor[0], shown, page) else anchor[0]
+
+    after = _ANCHOR.sub(unless_ours, package.text(drawing))
     package.put(drawing, after)
-    for relation in package.related(drawing):
+    for relation in related:
         if f'"{relation}"' not in after:
             package.remove(drawing, relation)
 
 
-def _is_ours(anchor: str) -> bool:
-    """A group is the planner's, even with a chart of ours in it."""
-    return bool(_IS_OURS.search(anchor)) and "grpSp" not in anchor
+def _is_ours(anchor: str, shown: bytes, page: Page) -> bool:
+    """By its name or, since some programs rename every shape when they save, by what it shows and where."""
+    if "grpSp" in anchor:  # a group is the planner's, even with a chart of ours in it
+        return False
+    if _HAS_OUR_NAME.search(anchor):
+        return True
+    place = [int(number) for number in _PLACE.findall(anchor)[:4]]
+    marks = [(chart.first, f">{escape(chart.title, quote=False)}<".encode()) for chart in page.charts]
+    marks += [(page.picture.corner, _SIGNATURE)] if page.picture else []
+    return any(place == [column - 1, 0, row - 1, 0] and mark in shown for (row, column), mark in marks)
+
+
+def _signed(png: bytes) -> bytes:
+    """The image with a note of its maker, which stands after its header."""
+    note = struct.pack(">I", len(_SIGNATURE) - 4) + _SIGNATURE + struct.pack(">I", zlib.crc32(_SIGNATURE))
+    return png[:_PNG_HEADER] + note + png[_PNG_HEADER:]
 
 
 def _add_drawing(package: Package, sheet: str) -> str:
     empty = f"{XML}<xdr:wsDr {_NAMESPACES}></xdr:wsDr>".encode()
-    drawing, relation = package.add(sheet, "drawing", "xl/drawings/drawing{}.xml", f"{_TYPE}drawing+xml", empty)
-    # The schema puts a sheet's drawing right after its ignored errors, which every page of ours has.
-    mention = f'</ignoredErrors><drawing xmlns:r="{RELATION}" r:id="{relation}"/>'
-    package.put(sheet, package.text(sheet).replace("</ignoredErrors>", mention, 1))
+    drawing, relation = package.add(sheet, "drawing", "xl/drawings/drawing{}.xml", f"{OFFICE_TYPE}drawing+xml", empty)
+    mention = f'<drawing xmlns:r="{RELATION}" r:id="{relation}"/>'
+    package.put(sheet, with_child(package.text(sheet), "drawing", mention, SHEET_ORDER))
     return drawing
 
 

@@ -6,7 +6,7 @@ import itertools
 import posixpath
 import re
 import zipfile
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from html import escape
 from typing import Self
 from urllib.parse import unquote
@@ -16,12 +16,25 @@ RELATION = "http://schemas.openxmlformats.org/officeDocument/2006/relationships"
 XML = '<?xml version="1.0" encoding="UTF-8" standalone="yes"?>\n'
 _RELATIONS = "http://schemas.openxmlformats.org/package/2006/relationships"
 TYPES = "[Content_Types].xml"
+MAIN = "http://schemas.openxmlformats.org/spreadsheetml/2006/main"
+OFFICE_TYPE = "application/vnd.openxmlformats-officedocument."
+SHEET_ORDER = (
+    *("sheetData", "sheetCalcPr", "sheetProtection", "protectedRanges", "scenarios", "autoFilter", "sortState"),
+    *("dataConsolidate", "customSheetViews", "mergeCells", "phoneticPr", "conditionalFormatting", "dataValidations"),
+    *("hyperlinks", "printOptions", "pageMargins", "pageSetup", "headerFooter", "rowBreaks", "colBreaks"),
+    *("customProperties", "cellWatches", "ignoredErrors", "smartTags", "drawing"),
+)
+"""What follows a sheet's cells, in the one order that Excel accepts."""
+
+_STRICT = re.compile(rb"http://purl\.oclc\.org/ooxml/(\w+)/([\w/]+)")
 
 
 class Package:
     def __init__(self, data: bytes) -> None:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             self.parts = {name.replace("\\", "/"): archive.read(name) for name in archive.namelist() if name[-1] != "/"}
+        if _STRICT.search(self.parts.get(relations_part(""), b"")):
+            self.parts |= {name: _usual(xml) for name, xml in self.parts.items() if name.endswith((".xml", ".rels"))}
 
     def only(self, parts: Iterable[str]) -> Self:
         """A package of those of these parts that this one has."""
@@ -41,6 +54,15 @@ class Package:
 
     def text(self, part: str) -> str:
         return self.parts[part].decode("utf-8")
+
+    def plain(self, part: str) -> str:
+        """A part's text without the prefix that a few programs give every tag, as in `<x:row>`."""
+        xml = self.text(part)
+        root = re.search(r"<(\w+:)?\w+", xml)
+        if root and root[1]:
+            xml = xml.replace(root[0], f'{root[0]} xmlns="{MAIN}"', 1)
+            return xml.replace(f"<{root[1]}", "<").replace(f"</{root[1]}", "</")
+        return xml
 
     def put(self, part: str, text: str) -> None:
         self.parts[part] = text.encode("utf-8")
@@ -125,9 +147,35 @@ def appended(xml: str, parent: str, child: str) -> str:
     )
 
 
+def with_child(xml: str, tag: str, child: str, order: Sequence[str]) -> str:
+    """Plain XML with this child of its root in place of the old one, or else after those that come first in `order`."""
+
+    def spans(tags: Sequence[str]) -> list[tuple[int, int]]:
+        return [found.span() for found in element("|".join(tags)).finditer(xml) if ":" not in found["tag"]]
+
+    root = re.search(r"<\w[^>]*>", xml)
+    assert root
+    if old := spans([tag]):
+        start, end = old[0]
+    else:
+        earlier = order[: order.index(tag)]
+        start = end = max((end for _, end in spans(earlier)), default=root.end()) if earlier else root.end()
+    return xml[:start] + child + xml[end:]
+
+
 def relations_part(owner: str) -> str:
     folder, name = posixpath.split(owner)
     return posixpath.join(folder, "_rels", f"{name}.rels")
+
+
+def _usual(xml: bytes) -> bytes:
+    """A part of a Strict Open XML workbook, in the usual namespaces, as the two may not be mixed."""
+
+    def namespace(strict: re.Match[bytes]) -> bytes:
+        topic = re.sub(rb"(extended|custom)Properties", rb"\1-properties", strict[2])
+        return b"http://schemas.openxmlformats.org/%b/2006/%b" % (strict[1], topic)
+
+    return _STRICT.sub(namespace, xml).replace(b' conformance="strict"', b"", 1)
 
 
 def _first_free(pattern: str, used: Iterable[str]) -> str:

@@ -10,7 +10,13 @@ from lbq_xl.sheets.page import Content, Formula, Link, cell_text, split_referenc
 Cells = Mapping[Position, Content]
 
 _FORMULA_CELL = re.compile(r"<c (?P<attributes>[^>]*)>(?P<f><f(?: [^>]*)?(?<!/)>(?P<text>[^<]*)</f>).*?</c>", re.DOTALL)
+_LIKE_AN_ESCAPE = re.compile("_(?=x[0-9A-Fa-f]{4}_)")
 _ONE_CELL = re.compile(r"\+?(?P<reference>(?:'[^']+'|\w+)!\$?[A-Z]+\$?\d+)")
+
+
+def stored_text(text: str) -> str:
+    """Text as a file holds it, where `_x0041_` would stand for an A."""
+    return _LIKE_AN_ESCAPE.sub("_x005F_", cell_text(text))
 
 
 def with_values(sheet: str, written: Cells, pages: Mapping[str, Cells]) -> str:
@@ -48,6 +54,6 @@ def _stored(value: str | float | Formula | Link) -> tuple[str, str]:
         case Link():
             return _stored(value.text)
         case str():
-            return "str", escape(cell_text(value), quote=False)
+            return "str", escape(stored_text(value), quote=False)
         case _:
             return ("b", str(int(value))) if isinstance(value, bool) else ("n", repr(float(value)))

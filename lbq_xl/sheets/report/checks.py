@@ -21,8 +21,9 @@ _MOST_ROWS = 1_000
 
 def checks_page(problems: Sequence[Problem]) -> Page:
     """Errors come first. Without any problem the page only clears an earlier one."""
-    ordered = sorted(problems, key=lambda problem: problem.is_warning)
-    page = table_page("Checks", _note(problems), _COLUMNS, [_row(problem) for problem in ordered[:_MOST_ROWS]])
+    ordered = sorted(problems, key=lambda problem: problem.is_warning)[:_MOST_ROWS]
+    errors = {place: theme.PALE_RED for place, problem in enumerate(ordered) if not problem.is_warning}
+    page = table_page("Checks", _note(problems), _COLUMNS, [_row(problem) for problem in ordered], errors)
     if not problems:
         return replace(page, landscape=True, optional=True)
     *above, body = page.blocks

@@ -54,10 +54,11 @@ def inspections_page(outcome: Evaluation, context: Context) -> Page:
 
     fitting = widths(test_columns, test_rows)
     fitting[: len(task_columns)] = map(max, fitting, widths(task_columns, task_rows))
+    chosen = {place: theme.PALE_AMBER for place, test in enumerate(tests) if test.chosen}
     below = HEADER_ROW + len(tests) + 2
     blocks = [
         *heading("Inspections", _NOTE if tests else _NO_TESTS, fitting),
-        *table(test_columns, test_rows),
+        *table(test_columns, test_rows, shades=chosen),
         Block((below, 1), [["Who checks each task"]], [theme.HEADING], height=24),
         *table(task_columns, task_rows, below + 1),
     ]

@@ -1,15 +1,14 @@
 """Who does what where: the Assignments, Stations and Moves sheets."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 
 from lbq_xl.line import tables
 from lbq_xl.line.results import Evaluation, Result
 from lbq_xl.sheets import theme
-from lbq_xl.sheets.page import Area, Chart, Content, Page
+from lbq_xl.sheets.page import Area, Chart, Page
 from lbq_xl.sheets.report.context import Context
 from lbq_xl.sheets.report.formats import PERCENT
-from lbq_xl.sheets.report.table import HEADER_ROW, Column, table_page
+from lbq_xl.sheets.report.table import HEADER_ROW, Column, Rows, table_page
 
 _CHART_WIDTH = 84
 _CHART_ROWS = 22
@@ -25,25 +24,24 @@ def assignments_page(outcome: Evaluation, context: Context) -> Page:
         Column("Description"),
         *(Column(header, time) for header in ("Time", "Start", "Finish")),
     ]
-    rows: list[Sequence[Content]] = [
-        [row.station, row.order, row.type, row.id, row.description, row.time, row.start, row.finish]
-        for row in tables.operations(outcome.line, outcome.plan)
-    ]
+    work = tables.operations(outcome.line, outcome.plan)
+    rows: Rows = [[w.station, w.order, w.type, w.id, w.description, w.time, w.start, w.finish] for w in work]
+    shades = {place: theme.PANEL for place, row in enumerate(work) if row.station % 2 == 0}
+    shades |= {place: theme.PALE_AMBER for place, row in enumerate(work) if row.type == "Test"}
     note = "Each station's work, in an order that can be followed. Start and Finish count from the start of its cycle."
-    return table_page("Assignments", note, columns, rows)
+    return table_page("Assignments", note, columns, rows, shades)
 
 
 def stations_page(outcome: Evaluation, context: Context) -> Page:
     time, cycle_time = context.time(outcome), outcome.line.cycle_time
     columns = [
         Column("Station", "0", centred=True),
-        *(Column(header, time) for header in ("Tasks", "Tests", "Cycle time", "Load", "Idle time")),
+        *(Column(header, time) for header in ("Task time", "Test time", "Cycle time", "Load", "Idle time")),
         Column("Utilisation", PERCENT),
     ]
-    rows = [
-        [row.station, row.task_time, row.test_time, cycle_time, row.load, row.idle_time, row.utilisation]
-        for row in tables.stations(outcome.line, outcome.plan)
-    ]
+    stations = tables.stations(outcome.line, outcome.plan)
+    rows = [[s.station, s.task_time, s.test_time, cycle_time, s.load, s.idle_time, s.utilisation] for s in stations]
+    overloaded = {place: theme.PALE_RED for place, station in enumerate(stations) if station.idle_time < 0}
     chart = Chart(
         "Station loads",
         "column",
@@ -55,7 +53,7 @@ def stations_page(outcome: Evaluation, context: Context) -> Page:
         number_format=context.time_format,
     )
     note = "A station's load is the time of its tasks and tests. Utilisation is that load over the cycle time."
-    page = table_page("Stations", note, columns, rows)
+    page = table_page("Stations", note, columns, rows, overloaded)
     return replace(page, widths=[*page.widths, 2, _CHART_WIDTH], charts=[chart], landscape=True)
 
 
@@ -70,7 +68,7 @@ def moves_page(outcome: Evaluation) -> Page:
         Column("To station", "0", centred=True),
         Column("Change"),
     ]
-    rows: list[Sequence[Content]] = [
+    rows: Rows = [
         [move.type, move.id, move.description, move.from_station, move.to_station, _change(move)] for move in moves
     ]
     if not has_today:

@@ -1,6 +1,6 @@
 """Titles and tables as all result sheets show them."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from lbq_xl.sheets import theme
@@ -11,7 +11,11 @@ from lbq_xl.sheets.report.formats import shown
 HEADER_ROW = 4
 """Under a title, a note and an empty row."""
 
+Rows = Sequence[Sequence[Content]]
+Shades = Mapping[int, str] | None
+
 _WIDEST_TEXT = 50
+_LONGEST_ONE_LINE_HEADER = 10
 
 
 @dataclass(frozen=True)
@@ -35,10 +39,11 @@ class Column:
         return replace(theme.HEADER, align=self.style.align, indent=self.style.indent)
 
 
-def table_page(name: str, note: str, columns: Sequence[Column], rows: Sequence[Sequence[Content]]) -> Page:
+def table_page(name: str, note: str, columns: Sequence[Column], rows: Rows, shades: Shades = None) -> Page:
     """A page of one table under its title and a note."""
     fitting = widths(columns, rows)
-    return Page(name, [*heading(name, note, fitting), *table(columns, rows)], fitting, header_row=HEADER_ROW)
+    blocks = [*heading(name, note, fitting), *table(columns, rows, shades=shades)]
+    return Page(name, blocks, fitting, header_row=HEADER_ROW)
 
 
 def heading(title: str, note: str, widths: Sequence[float]) -> list[Block]:
@@ -52,14 +57,15 @@ def paragraph(row: int, text: str, style: Style, widths: Sequence[float]) -> Blo
     return Block((row, 1), [[text or None]], [replace(style, wrap=True)], span=len(widths), height=height)
 
 
-def table(columns: Sequence[Column], rows: Sequence[Sequence[Content]], top: int = HEADER_ROW) -> list[Block]:
+def table(columns: Sequence[Column], rows: Rows, top: int = HEADER_ROW, shades: Shades = None) -> list[Block]:
     """A header at row `top` and the rows under it: two blocks, however many rows."""
     headers = [column.header_style for column in columns]
     header = Block((top, 1), [[column.header for column in columns]], headers, height=32)
-    return [header, Block((top + 1, 1), rows, [column.style for column in columns])] if rows else [header]
+    body = Block((top + 1, 1), rows, [column.style for column in columns], shades=shades or {})
+    return [header, body] if rows else [header]
 
 
-def widths(columns: Sequence[Column], rows: Sequence[Sequence[Content]]) -> list[float]:
+def widths(columns: Sequence[Column], rows: Rows) -> list[float]:
     """Room for every figure, for text up to each column's widest, and for a header on two lines."""
     return [_width(column, [row[place] for row in rows]) for place, column in enumerate(columns)]
 
@@ -68,6 +74,7 @@ def _width(column: Column, contents: Sequence[Content]) -> float:
     words = column.header.split()
     halves = ((" ".join(words[:cut]), " ".join(words[cut:])) for cut in range(len(words) + 1))
     needs = [min(max(map(text_width, pair)) for pair in halves) + 1, 6]
+    needs += [text_width(column.header)] if len(column.header) <= _LONGEST_ONE_LINE_HEADER else []
     texts = {content.text if isinstance(content, Link) else content for content in contents}
     needs += [min(text_width(text), column.widest) for text in texts if isinstance(text, str)]
     if figures := [content for content in contents if isinstance(content, int | float)]:

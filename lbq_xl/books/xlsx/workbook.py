@@ -1,0 +1,60 @@
+"""Edits a workbook's own part in place: its list of sheets, its defined names, and when it recalculates."""
+
+import re
+from html import escape
+
+from lbq_xl.books.xlsx.package import MAIN, OFFICE_TYPE, RELATION, TYPES, XML, Package, appended, element, with_child
+
+_ORDER = ("sheets", "functionGroups", "externalReferences", "definedNames", "calcPr")
+_NAME = element("definedName")
+_WITHOUT_MACROS = f"{OFFICE_TYPE}spreadsheetml.sheet.main+xml"
+_WITH_MACROS = "application/vnd.ms-excel.sheet.macroEnabled.main+xml"
+
+
+def add_sheet(package: Package, name: str, *, hidden: bool) -> None:
+    empty = f'{XML}<worksheet xmlns="{MAIN}"><sheetViews><sheetView workbookViewId="0"/></sheetViews><sheetData/>'
+    kind, content = f"{OFFICE_TYPE}spreadsheetml.worksheet+xml", f"{empty}</worksheet>".encode()
+    _, relation = package.add(package.workbook, "worksheet", "xl/worksheets/sheet{}.xml", kind, content)
+    xml = package.plain(package.workbook)
+    number = max(map(int, re.findall(r"""\ssheetId=["'](\d+)""", xml))) + 1
+    state = "hidden" if hidden else "visible"
+    entry = f'<sheet name="{escape(name)}" sheetId="{number}" state="{state}" xmlns:r="{RELATION}" r:id="{relation}"/>'
+    package.put(package.workbook, appended(xml, "sheets", entry))
+
+
+def define(package: Package, name: str, refers_to: str, sheet: str | None = None) -> None:
+    """Add or replace a name of the whole workbook, or of one sheet."""
+    scope = [str(list(package.sheets()).index(sheet))] if sheet else []
+    local = f' localSheetId="{scope[0]}"' if scope else ""
+    entry = f'<definedName name="{name}"{local}>{escape(refers_to, quote=False)}</definedName>'
+
+    def is_the_same(known: str) -> bool:
+        start = known.partition(">")[0].casefold()
+        return f' name="{name.casefold()}"' in start and re.findall(r'localsheetid="(\d+)"', start) == scope
+
+    xml = package.plain(package.workbook)
+    entries = [known[0] for known in _NAME.finditer(xml) if known["tag"] == "definedName"]
+    place = next((place for place, known in enumerate(entries) if is_the_same(known)), len(entries))
+    entries[place : place + 1] = [entry]
+    names = f"<definedNames>{''.join(entries)}</definedNames>"
+    package.put(package.workbook, with_child(xml, "definedNames", names, _ORDER))
+
+
+def drop_calculation_chain(package: Package) -> None:
+    """It would list formulas that are gone, which Excel takes for damage. Excel builds a new one."""
+    for relation in package.related(package.workbook, "calcChain"):
+        package.remove(package.workbook, relation)
+
+
+def recalculate_on_opening(package: Package) -> None:
+    xml = package.plain(package.workbook)
+    found = element("calcPr").search(xml)
+    settings = found[0] if found else "<calcPr/>"
+    if 'fullCalcOnLoad="1"' not in settings:
+        settings = re.sub(r"\sfullCalcOnLoad=.\w+.", "", settings).replace("<calcPr", '<calcPr fullCalcOnLoad="1"')
+        package.put(package.workbook, with_child(xml, "calcPr", settings, _ORDER))
+
+
+def allow_macros(package: Package) -> None:
+    """Excel refuses an .xlsm file that declares itself a plain workbook."""
+    package.put(TYPES, package.text(TYPES).replace(_WITHOUT_MACROS, _WITH_MACROS))

@@ -1,0 +1,122 @@
+import re
+
+import openpyxl
+import pytest
+import xlsxwriter
+from pytest import approx
+
+from lbq_xl.actions.reporting import reported_inputs
+from lbq_xl.actions.results import publish_plan
+from lbq_xl.actions.sharing import share
+from lbq_xl.books.file import FileBook
+from lbq_xl.line.model import Plan
+from lbq_xl.line.problems import FileError, InputError
+from lbq_xl.line.results import Comparison
+from lbq_xl.sheets.page import Block
+from lbq_xl.version import VERSION
+from tests.books.planners_workbook import parts_of
+from tests.sheets.report.plans import solved
+
+# Not the cheapest, which has one station, so a report that shows it was not solved anew. It costs 2 * 10 + 0.1 * 50.
+KEPT_PLAN = Plan({"a": 1, "007": 2})
+
+
+@pytest.fixture
+def unsolved(tmp_path):
+    path = tmp_path / "secret-folder" / "line.xlsx"
+    path.parent.mkdir()
+    with xlsxwriter.Workbook(path) as book:
+        book.set_properties({"author": "secret author"})
+        tasks = book.add_worksheet("Tasks")
+        tasks.write_row("A1", ["Task", "Description", "Time", "Defect rate", "External failure cost", "secret column"])
+        tasks.write_row("A2", ["a", "Fit", None, 0.1, 50, "secret remark"])
+        tasks.write_formula("C2", "=secret!A1", None, 6)
+        tasks.write_row("A3", ["007", None, 3])
+        tasks.write_string("B3", "=Close")
+        tasks.write_comment("A2", "secret comment")
+        costs = book.add_worksheet("Costs")
+        costs.write_column("A1", ["Name", "Cycle time", "Station cost"])
+        costs.write_column("B1", ["Value", 10])
+        costs.write("B3", 10, book.add_format({"num_format": '#,##0.00 "kr"'}))
+        book.add_worksheet("secret").write("A1", 6)
+    return path
+
+
+def publish_kept_plan(path, *, compared=False):
+    with FileBook(path) as book, reported_inputs(book) as inputs:
+        result = solved(inputs.line, KEPT_PLAN, gap=0.4)
+        publish_plan(book, inputs, result, Comparison(result, result, result) if compared else None)
+        book.save()
+
+
+@pytest.fixture
+def path(unsolved):
+    publish_kept_plan(unsolved)
+    return unsolved
+
+
+def shared(path, name="report.xlsx"):
+    with FileBook(path) as book:
+        share(book, path.with_name(name))
+    return path.with_name(name)
+
+
+def test_the_report_shows_the_kept_plan_its_charts_and_its_inputs_as_values(path):
+    report = shared(path)
+    book = openpyxl.load_workbook(report)
+    assert book.sheetnames[:6] == ["Summary", "Assignments", "Stations", "Inspections", "Cost breakdown", "Line"]
+    assert (book["Summary"]["A8"].value, book["Summary"]["B8"].value) == (approx(25), 2)
+    assert "kr" in book["Summary"]["A8"].number_format
+    assert [[cell.value for cell in book["Tasks"][row][:3]] for row in (5, 6)] == [
+        ["a", "Fit", 6],
+        ["007", "=Close", 3],
+    ]
+    assert not [cell for sheet in book for row in sheet for cell in row if cell.data_type == "f"]
+    assert sum(name.startswith("xl/charts/chart") for name in parts_of(report)) == 4
+
+
+def test_the_report_says_when_and_by_which_version_it_was_solved(path):
+    note = openpyxl.load_workbook(shared(path))["Summary"]["A2"].value
+    assert note == openpyxl.load_workbook(path)["Summary"]["A2"].value
+    assert re.search(rf"Solved on \d+ \w+ \d{{4}} at \d\d:\d\d with lbq-xl {VERSION}", note)
+
+
+def test_nothing_private_comes_along(path):
+    report = shared(path)
+    assert [name for name, content in parts_of(report).items() if b"secret" in content] == []
+    assert {sheet.sheet_state for sheet in openpyxl.load_workbook(report)} == {"visible"}
+
+
+def test_a_current_comparison_is_in_the_report(unsolved):
+    publish_kept_plan(unsolved, compared=True)
+    assert "Comparison" in openpyxl.load_workbook(shared(unsolved)).sheetnames
+
+
+def test_missing_results_are_refused(unsolved):
+    with pytest.raises(InputError, match="no results"):
+        shared(unsolved)
+
+
+def test_results_that_are_out_of_date_are_refused(path):
+    with FileBook(path) as book:
+        book.edit("Costs", [Block((3, 2), [[11.0]])])
+        book.save()
+    with pytest.raises(InputError, match="out of date"):
+        shared(path)
+    assert not path.with_name("report.xlsx").exists()
+
+
+def test_an_earlier_report_is_replaced_but_never_a_workbook_with_a_line(path):
+    shared(path)
+    shared(path)
+    before = path.read_bytes()
+    path.with_name("other.xlsx").write_bytes(before)
+    for name in (path.name, "other.xlsx"):
+        with pytest.raises(FileError, match="another name"):
+            shared(path, name)
+        assert path.with_name(name).read_bytes() == before
+
+
+def test_a_report_must_be_an_xlsx_file(path):
+    with pytest.raises(InputError, match=r"must end in \.xlsx"):
+        shared(path, "report.xlsm")

@@ -1,0 +1,69 @@
+"""Lines with plans that need no solver, for looking at result pages."""
+
+import datetime
+import random
+
+from lbq_xl.line.model import Inspection, Line, Plan, Task
+from lbq_xl.line.results import Evaluation, Result
+from lbq_xl.sheets.grid import cell_name
+from lbq_xl.sheets.report import Context, result_pages
+
+CONTEXT = Context('"$"#,##0.00', "General", datetime.datetime(2030, 3, 4, 9, 5), "9.9")
+
+
+def small_line(**changes):
+    """With PLAN it costs 20 for stations, 1 for the test, 0.1 * 5 to repair, 0.1 * 2 for its position,
+    and 0.02 * 100 for the escapes of task c: 23.70."""
+    tasks = [
+        Task("a", 6, description="Fit frame", defect_rate=0.1, external_failure_cost=50),
+        Task("b", 3, ["a"], description="Fit motor"),
+        Task("c", 4, ["b"], description="Close", defect_rate=0.02, external_failure_cost=100),
+    ]
+    tests = [
+        Inspection("T", 2, ["a"], description="Frame gauge", test_cost=1, repair_cost=5, position_costs={"b": 2}),
+        Inspection("U", 1, ["c"], description="Leak test", test_cost=9, repair_cost=0),
+    ]
+    return Line(**{"tasks": tasks, "tests": tests, "cycle_time": 10, "station_cost": 10} | changes)
+
+
+PLAN = Plan({"a": 1, "b": 1, "c": 2}, {"T": 2})
+
+
+def solved(line, plan=PLAN, *, gap=0.0, **more):
+    bound = Evaluation(line, plan).total_cost * (1 - gap)
+    return Result(line, plan, bound, seconds=0.25, found_by="the search", bounded_by="HiGHS", **more)
+
+
+def long_line(count, *, money=1.0, rate=0.01, words=3):
+    """A chain of tasks with a test for every third, and a plan that fills each station in turn."""
+    draw = random.Random(count)
+
+    def text():
+        return " ".join(draw.choices(["Fit", "left", "bearing", "housing", "and", "torque", "M8", "bolts"], k=words))
+
+    tasks = [
+        Task(
+            f"OP {i}", draw.randint(50, 400) / 10, [f"OP {i - 1}"][:i], text(), rate * draw.random(), 0, 0, 900 * money
+        )
+        for i in range(count)
+    ]
+    tests = [
+        Inspection(f"T{i}", 12, [f"OP {i - 1}", f"OP {i}"], description=text(), test_cost=money, repair_cost=40 * money)
+        for i in range(1, count, 3)
+    ]
+    chosen = {test.checks[-1]: test for test in tests[::2]}
+    placed, station, load = {Task: {}, Inspection: {}}, 1, 0
+    for work in (work for task in tasks for work in (task, chosen.get(task.id)) if work):
+        station, load = (station + 1, work.time) if load + work.time > 90 else (station, load + work.time)
+        placed[type(work)][work.id] = station
+    return Line(tasks, 90, tests, station_cost=12 * money), Plan(placed[Task], placed[Inspection])
+
+
+def pages_of(outcome, comparison=None, context=CONTEXT):
+    return {page.name: page for page in result_pages(outcome, context, comparison)}
+
+
+def cells_of(page):
+    """The filled cells of a page, by names such as `B8`."""
+    found = {cell_name(position): content for block in page.blocks for position, content in block.cells()}
+    return {name: content for name, content in found.items() if content is not None}
