@@ -58,7 +58,8 @@ def build(records: Records) -> bytes:
         with FileBook(path) as book:
             keep(book, records)
             republish(book)
-            set_status(book, wording.solved(as_result(records["plan"]["result"], example.LINE), MONEY_FORMAT))
+            solved = wording.solved(as_result(records["plan"]["result"], example.LINE), MONEY_FORMAT)
+            set_status(book, f"This is the example, with illustrative data. {solved}")
             book.refill(Page("xlwings.conf", [Block((1, 1), _XLWINGS_SETTINGS)], [32, 10]), hidden=True)
             book.save()
         add_macros(path)

@@ -55,10 +55,12 @@ class Canvas:
         self.file.set_conditional_format(self.name, cells, [rule])
 
 
-def add_sheet(file: Any, name: str, tab_colour: str) -> Canvas:
-    """A sheet without grid lines that prints in landscape, one page wide."""
+def add_sheet(file: Any, name: str, tab_colour: str, print_scale: int | None = None) -> Canvas:
+    """A sheet without grid lines that prints in landscape, one page wide unless it has a scale in percent."""
     file.new_sheet(name)
-    file.set_sheet_props(name, excelize.SheetPropsOptions(fit_to_page=True, tab_color_rgb=f"FF{tab_colour}"))
+    file.set_sheet_props(name, excelize.SheetPropsOptions(fit_to_page=not print_scale, tab_color_rgb=f"FF{tab_colour}"))
     file.set_sheet_view(name, 0, excelize.ViewOptions(show_grid_lines=False))
-    file.set_page_layout(name, excelize.PageLayoutOptions(_A4, "landscape", fit_to_width=1, fit_to_height=0))
+    file.set_page_layout(
+        name, excelize.PageLayoutOptions(_A4, "landscape", adjust_to=print_scale, fit_to_width=1, fit_to_height=0)
+    )
     return Canvas(file, name)

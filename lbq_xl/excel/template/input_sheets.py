@@ -1,6 +1,5 @@
 """The template's input sheets, still empty: headers, hints, input cells and their validation."""
 
-import textwrap
 from collections.abc import Sequence
 from dataclasses import replace
 from html import escape
@@ -15,10 +14,12 @@ from lbq_xl.sheets.grid import cell_name, column_letters
 from lbq_xl.sheets.input_pages import FIRST_TEST_COLUMN, HEADER_ROW
 from lbq_xl.sheets.layout import Input, Matrix, Table
 from lbq_xl.sheets.matrix_update import GONE
+from lbq_xl.sheets.measure import text_height
 from lbq_xl.sheets.page import Style
 
 SCENARIO_COLUMNS = tuple(
-    layout.SCENARIOS[field]
+    # Here a blank keeps the workbook's value, whatever it means on Costs or Settings.
+    replace(layout.SCENARIOS[field], hint=layout.SCENARIOS[field].hint.partition(" Blank:")[0])
     for field in (
         "name",
         "station_cost",
@@ -65,10 +66,8 @@ def _add_table(file: Any, table: Table, inputs: Sequence[Input]) -> None:
         sheet.put((HEADER_ROW - 1, column), entry.hint, hint)
         sheet.put((HEADER_ROW, column), entry.header, sheet.style(replace(theme.HEADER, align=align, indent=1)))
         _validate(sheet, entry, cell_name((_FIRST_ROW, column)), cell_name((_LAST_ROW, column)))
-    hint_lines = max(
-        len(textwrap.wrap(entry.hint, int(width) + 1)) for entry, width in zip(inputs, widths, strict=True)
-    )
-    sheet.set_height(HEADER_ROW - 1, 12 * hint_lines + 4)
+    heights = (text_height(entry.hint, width - 1, _HINT.size) for entry, width in zip(inputs, widths, strict=True))
+    sheet.set_height(HEADER_ROW - 1, round(max(heights)) + 2)
     sheet.set_height(HEADER_ROW, 30)
     sheet.freeze(HEADER_ROW, 1)
 
@@ -95,7 +94,7 @@ def _add_named_rows(file: Any, table: Table) -> None:
 
 def _add_matrix(file: Any, matrix: Matrix) -> None:
     """Its colours are conditional formats, so that they follow the IDs as Update matrices writes them."""
-    sheet = add_sheet(file, matrix.name, theme.TEST_AMBER)
+    sheet = add_sheet(file, matrix.name, theme.TEST_AMBER, print_scale=75)
     first_test = column_letters(FIRST_TEST_COLUMN)
     file.set_col_width(matrix.name, first_test, _LAST_TEST_COLUMN, input_pages.MARK_WIDTH)
     file.set_col_style(matrix.name, f"{first_test}:{_LAST_TEST_COLUMN}", sheet.style(Style(align="center")))
@@ -147,8 +146,10 @@ def _head(sheet: Canvas, described: Table | Matrix) -> None:
     sheet.put((1, 1), input_pages.title_of(described), sheet.style(theme.TITLE))
     sheet.put((2, 1), described.hint, sheet.style(theme.NOTE))
     sheet.set_height(1, 26)
-    sheet.set_height(2, 16)
+    sheet.set_height(2, 20)
     titles = f"{sheet.name}!${HEADER_ROW}:${HEADER_ROW}"
+    if isinstance(described, Matrix):
+        titles = f"{sheet.name}!$A:$B,{sheet.name}!${HEADER_ROW - 1}:${HEADER_ROW}"
     sheet.file.set_defined_name(excelize.DefinedName("_xlnm.Print_Titles", refers_to=titles, scope=sheet.name))
     # IDs such as 10 are text on purpose, and need no green corner.
     everything = f"A1:{_LAST_TEST_COLUMN}{_LAST_ROW}"

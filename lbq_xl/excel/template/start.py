@@ -19,18 +19,20 @@ _ABOUT = (
     "for the least total cost per unit."
 )
 _EXAMPLE = (
-    "The example is illustrative data: a made-up espresso machine, with times in seconds and invented costs.\n"
+    "The example is illustrative data: a made-up espresso machine, with times in seconds and costs in no currency.\n"
     "Type over it, or start from an empty workbook with the command:  lbq new my-line.xlsm --blank"
 )
 _STEPS = {
-    "1  Describe the line": (
+    ("1  Describe the line", "Tasks!A5"): (
         "Fill in the yellow cells on Tasks, and the cycle time on Costs. That is enough to balance a line."
     ),
-    "2  Offer the tests": (
+    ("2  Offer the tests", "Tests!A5"): (
         "List them on Tests and press Update matrices. Mark what each one checks on OT, what hides it on H, "
         "and what makes its repair dearer on PR and CP."
     ),
-    "3  Press Solve": "Summary has the result on one page, and Assignments has each station's work in order.",
+    ("3  Solve and read", "Summary!A1"): (
+        "Press Solve. Summary has the result on one page, and Assignments has each station's work in order."
+    ),
 }
 BUTTONS = {
     Button("Solve", "LbqSolve", (9, 2), is_main=True): "Find the cheapest line.",
@@ -75,10 +77,11 @@ def _across(
 
 
 def _steps(sheet: Canvas, first_row: int) -> None:
-    label = sheet.style(replace(theme.HEADING, rule=theme.HAIRLINE), horizontal="left", indent=1)
+    label = sheet.style(replace(theme.HEADING, colour=theme.LINK, rule=theme.HAIRLINE), horizontal="left", indent=1)
     words = sheet.style(replace(_TEXT, rule=theme.HAIRLINE), horizontal="left", indent=1)
-    for row, (title, text) in enumerate(_STEPS.items(), first_row):
+    for row, ((title, link), text) in enumerate(_STEPS.items(), first_row):
         sheet.put((row, 2), title, label)
+        sheet.file.set_cell_hyperlink(START, f"B{row}", link, "Location")
         sheet.put((row, 3), text, words, span=3)
         sheet.set_height(row, 34)
 
