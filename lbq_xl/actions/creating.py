@@ -59,6 +59,12 @@ def ensure_free(target: Path | str) -> None:
     ensure_writable(path)
 
 
+def set_example_note(book: FileBook, text: str | None) -> None:
+    start, cell = split_reference(book.names()[EXAMPLE_NAME])
+    assert cell
+    book.edit(start, [Block(cell, [[text]])])
+
+
 @contextmanager
 def _emptied_template(target: Path | str) -> Iterator[FileBook]:
     """The template with no trace of the example, saved as `target` when the block ends."""
@@ -67,8 +73,7 @@ def _emptied_template(target: Path | str) -> Iterator[FileBook]:
         publish(book, [_emptied(page) for page in current_pages(book)])
         for sheet, grid in input_grids(book).items():
             book.edit(sheet, [Block(cell, [[None]]) for cell in grid.cells if is_value_cell(sheet, cell)])
-        start, note = split_reference(book.names()[EXAMPLE_NAME])
-        book.edit(start, [Block(note, [[None]])] if note else [])
+        set_example_note(book, None)
         keep(book, {})
         freshness.forget(book)
         yield book

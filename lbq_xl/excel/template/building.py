@@ -8,6 +8,7 @@ from pathlib import Path
 import excelize
 
 from lbq_xl.actions import scenarios, solving, wording
+from lbq_xl.actions.creating import set_example_note
 from lbq_xl.actions.memory import Record, as_result, keep, recall
 from lbq_xl.actions.results import republish
 from lbq_xl.books.file import FileBook
@@ -17,7 +18,7 @@ from lbq_xl.excel.template import example
 from lbq_xl.excel.template.buttons import add_buttons
 from lbq_xl.excel.template.input_sheets import SCENARIO_COLUMNS, add_input_sheets
 from lbq_xl.excel.template.macros import add_macros
-from lbq_xl.excel.template.start import BUTTONS, START, add_start
+from lbq_xl.excel.template.start import BUTTONS, EXAMPLE_NOTE, START, add_start
 from lbq_xl.sheets import layout
 from lbq_xl.sheets.input_pages import HEADER_ROW, MONEY_FORMAT, input_blocks, table_rows
 from lbq_xl.sheets.page import Block, Page
@@ -90,6 +91,7 @@ def _unsolved(folder: Path) -> Path:
     with FileBook(path) as book:
         for sheet, blocks in input_blocks(example.LINE, example.POSITION_COST).items():
             book.edit(sheet, blocks)
+        set_example_note(book, EXAMPLE_NOTE)
         book.edit(layout.SCENARIOS.name, [Block((HEADER_ROW + 1, 1), table_rows(SCENARIO_COLUMNS, example.SCENARIOS))])
         book.save()
     return path

@@ -5,6 +5,8 @@ from pathlib import Path
 import excelize
 from pyopenvba import ExcelFile
 
+from lbq_xl.books.xlsx.package import Package
+
 SOURCES = Path(__file__).parents[1] / "vba"
 
 
@@ -24,7 +26,10 @@ def add_macros(workbook: Path) -> None:
 
 def _project(workbook: Path) -> bytes:
     scratch = workbook.with_stem("project")
-    scratch.write_bytes(workbook.read_bytes())
+    package = Package(workbook.read_bytes())
+    # pyopenvba overlooks a sheet that is listed with an end tag, as excelize lists them, and makes it no module.
+    package.put(package.workbook, package.text(package.workbook).replace("></sheet>", "/>"))
+    scratch.write_bytes(package.zipped())
     with ExcelFile(scratch) as host:
         project = host.add_vba_project()
         for source in sorted(SOURCES.glob("*.bas"), key=lambda path: path.name):

@@ -18,7 +18,7 @@ _ABOUT = (
     "Puts every assembly task at a station and chooses which quality tests to run, and where, "
     "for the least total cost per unit."
 )
-_EXAMPLE = (
+EXAMPLE_NOTE = (
     "The example is illustrative data: a made-up espresso machine, with times in seconds and costs in no currency.\n"
     "Type over it, or start from an empty workbook with the command:  lbq new my-line.xlsm --blank"
 )
@@ -64,7 +64,7 @@ def add_start(file: Any) -> None:
     _across(sheet, 13, "Status", theme.HEADING, 26, vertical="bottom")
     _across(sheet, 14, None, replace(_TEXT, fill=theme.PANEL), 48, name=STATUS_NAME)
     _across(sheet, 15, _HELP, theme.NOTE, 24, vertical="bottom")
-    _across(sheet, 16, _EXAMPLE, replace(theme.NOTE, wrap=True), 32, name=EXAMPLE_NAME)
+    _across(sheet, 16, None, replace(theme.NOTE, wrap=True), 32, name=EXAMPLE_NAME)
 
 
 def _across(
