@@ -17,7 +17,10 @@ def edited_file(source: Path, out: Path | None = None) -> Iterator[FileBook]:
     target = out or source
     as_found = _digest(target)
     with FileBook(source) as book:
-        book.ensure_can_save(target)
+        try:
+            book.ensure_can_save(target)
+        except FileError as error:
+            raise FileError(f"{error}{'' if out else ' To write a copy, add --out FILE.'}") from error
         try:
             yield book
         except (InputError, NoPlanError, NoPlanInTimeError):

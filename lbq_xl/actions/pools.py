@@ -1,5 +1,6 @@
 """Where jobs run: in processes of this machine, or on a Dask cluster. Leaving a pool abandons its jobs."""
 
+import logging
 import multiprocessing
 import os
 import signal
@@ -32,6 +33,7 @@ def dask_pool(address: str) -> Iterator[Executor]:
         from distributed import Client
     except ImportError as error:
         raise LbqError('Dask is not installed. Install it with: python -m pip install "distributed"') from error
+    logging.getLogger("distributed.client").setLevel(logging.CRITICAL)  # it logs a lost scheduler with a traceback
     try:
         client = Client(address, timeout=_SECONDS_TO_CONNECT, set_as_default=False)
     except (OSError, ValueError) as error:

@@ -1,8 +1,8 @@
 """What every action does around its own work: read the inputs, then leave status line and Checks right."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Generic, TypeVar
 
 from lbq_xl.actions import wording
@@ -11,7 +11,7 @@ from lbq_xl.books.book import Book
 from lbq_xl.books.inputs import input_grids
 from lbq_xl.books.publishing import our_sheets, publish, set_status
 from lbq_xl.line.model import Line
-from lbq_xl.line.problems import InputError, LbqError, Problem, counted
+from lbq_xl.line.problems import InputError, LbqError, Problem, counted, named
 from lbq_xl.sheets.grid import Grid
 from lbq_xl.sheets.reading import Reading, read_line
 from lbq_xl.sheets.report.checks import checks_page
@@ -73,6 +73,20 @@ def finish(book: Book, inputs: Inputs, outcome: Outcome, message: str, more: Seq
         message += f" The Checks sheet lists {counted(warnings, 'warning')}."
     _report(book, message, problems)
     return Done(outcome, message, problems, inputs.reading.money_format)
+
+
+def scenario_warnings(inputs: Inputs, problems: Mapping[str, Iterable[Problem]]) -> list[Problem]:
+    """The problems of each scenario, by its name, as warnings: they stop no other. Each is told only once."""
+    told = set(inputs.reading.problems)
+    scenarios: dict[Problem, list[str]] = {}
+    for name, found in problems.items():
+        for problem in dict.fromkeys(found):
+            scenarios.setdefault(problem, []).append(name)
+    return [
+        replace(problem, message=f"in {named('scenario', names)}, {problem.message}", is_warning=True)
+        for problem, names in scenarios.items()
+        if problem not in told
+    ]
 
 
 def has_checks(book: Book) -> bool:

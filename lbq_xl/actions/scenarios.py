@@ -1,14 +1,14 @@
 """Scenarios: one solve per row of the Scenarios sheet, in turn, on this machine's cores or on a cluster."""
 
-from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
-from concurrent.futures import FIRST_COMPLETED, Executor, wait
+from collections.abc import Callable, Generator, Mapping, Sequence
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, CancelledError, Executor, wait
 from contextlib import AbstractContextManager, closing, suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 
 from lbq_xl import solvers
 from lbq_xl.actions.pools import dask_pool, interrupts_held_back, local_pool
-from lbq_xl.actions.reporting import Done, finish, reported_inputs
+from lbq_xl.actions.reporting import Done, finish, reported_inputs, scenario_warnings
 from lbq_xl.actions.results import publish_scenarios
 from lbq_xl.actions.trouble import explain
 from lbq_xl.actions.wording import SweepProgress
@@ -70,7 +70,8 @@ def sweep(
     solved = sum(isinstance(each.ending, Result) for each in swept)
     message = f"{'Solved' if len(endings) == len(swept) else 'Stopped after solving'} {solved} of "
     message += f"{counted(len(swept), 'scenario')}: see the sheet {SCENARIO_RESULTS}."
-    return finish(book, inputs, swept, message, list(_failures(swept)))
+    problems = {each.name: _problems(scenario, each.ending) for scenario, each in zip(scenarios, swept, strict=True)}
+    return finish(book, inputs, swept, message, scenario_warnings(inputs, problems))
 
 
 def _jobs(scenarios: Sequence[Scenario]) -> dict[int, Job]:
@@ -124,6 +125,8 @@ def _ending(job: Callable[[], Result]) -> Ending:
         return job()
     except LbqError as error:
         return error
+    except (BrokenExecutor, CancelledError):
+        return LbqError("the process or cluster that was solving it went away. Run the scenarios again.")
     except Exception as error:  # even a fault of ours in one scenario must not cost the others
         return LbqError(explain(error))
 
@@ -135,7 +138,5 @@ def _located(ending: Ending | None, scenario: Scenario) -> Ending | None:
     return type(ending)(problem if problem.places else scenario.reading.locate(problem) for problem in errors)
 
 
-def _failures(swept: Sequence[Swept]) -> Iterator[Problem]:
-    for each in swept:
-        for problem in each.ending.problems if isinstance(each.ending, LbqError) else ():
-            yield replace(problem, message=f"in scenario {each.name}, {problem.message}", is_warning=True)
+def _problems(scenario: Scenario, ending: Ending | None) -> Sequence[Problem]:
+    return [*(ending.problems if isinstance(ending, LbqError) else ()), *scenario.reading.problems]

@@ -5,14 +5,13 @@ from dataclasses import replace
 
 from lbq_xl import solvers
 from lbq_xl.actions import wording
-from lbq_xl.actions.reporting import Done, Inputs, finish, reported_inputs
+from lbq_xl.actions.reporting import Done, Inputs, finish, reported_inputs, scenario_warnings
 from lbq_xl.actions.results import publish_plan
 from lbq_xl.books import freshness
 from lbq_xl.books.book import Book
 from lbq_xl.line.model import Line
 from lbq_xl.line.problems import InputError, Problem, Ref, counted
 from lbq_xl.line.results import Comparison, Evaluation, Progress, Result, SolverName, evaluate_today
-from lbq_xl.sheets.layout import SCENARIOS
 from lbq_xl.sheets.reading import read_scenarios
 from lbq_xl.sheets.report.sentences import against_usual_way
 
@@ -26,7 +25,7 @@ def check(book: Book) -> Done[Line]:
         message += " The results are out of date: solve again."
     elif freshness.is_current(book, line):
         message += " The results are up to date."
-    return finish(book, inputs, line, message, _scenario_warnings(inputs))
+    return finish(book, inputs, line, message, _scenarios_problems(inputs))
 
 
 def solve(
@@ -84,11 +83,10 @@ def compare(
     return finish(book, inputs, comparison, against_usual_way(comparison, reading.money_format))
 
 
-def _scenario_warnings(inputs: Inputs) -> list[Problem]:
+def _scenarios_problems(inputs: Inputs) -> list[Problem]:
     """What is wrong on the Scenarios sheet alone. It stops no solve, so it counts as a warning."""
     try:
-        scenarios = read_scenarios(inputs.grids) if SCENARIOS.name in inputs.grids else []
-        found = [problem for scenario in scenarios for problem in scenario.reading.problems]
+        scenarios = read_scenarios(inputs.grids)
     except InputError as error:
-        found = [problem for problem in error.problems if problem.places]
-    return [replace(problem, is_warning=True) for problem in dict.fromkeys(found) if not problem.is_warning]
+        return [replace(problem, is_warning=True) for problem in error.problems if problem.places]
+    return scenario_warnings(inputs, {scenario.name: scenario.reading.problems for scenario in scenarios})

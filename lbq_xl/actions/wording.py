@@ -21,7 +21,7 @@ def progress_line(progress: Progress | SweepProgress) -> str:
     parts = [] if progress.cycle_time is None else [f"cycle time {progress.cycle_time:,.6g}"]
     if progress.cost is not None:
         parts += [f"best cost {progress.cost:,.7g}", f"bound {progress.lower_bound:,.7g}", f"gap {progress.gap:.2%}"]
-    return f"Solving: {', '.join(parts) or 'no plan yet'}, {progress.seconds:.0f} of {progress.time_limit:g} s"
+    return "Solving: " + ", ".join([*parts, f"{progress.seconds:.0f} of {progress.time_limit:g} s"])
 
 
 def plan_in_words(outcome: Evaluation, money_format: str) -> str:
@@ -36,7 +36,8 @@ def plan_in_words(outcome: Evaluation, money_format: str) -> str:
 def solved(result: Result, money_format: str) -> str:
     plan = plan_in_words(result, money_format)
     if result.status == "optimal":
-        return f"Solved: {plan} No plan is cheaper."
+        shortest = "No cycle is shorter, and at this one no" if result.line.goal == "shortest cycle" else "No"
+        return f"Solved: {plan} {shortest} plan is cheaper."
     ended = "Stopped" if result.stopped else "Best plan in the time allowed"
     if result.cycle_time_bound is not None and result.cycle_time_bound < result.line.cycle_time:
         return f"{ended}: {plan} No cycle time below {result.cycle_time_bound:,.10g} is possible."

@@ -13,7 +13,8 @@ from lbq_xl.actions.files import edited_file
 from lbq_xl.actions.reporting import Done
 from lbq_xl.books.file import FileBook
 from lbq_xl.cli import json_output, tables, terminal
-from lbq_xl.line.results import SolverName
+from lbq_xl.line.problems import NoPlanError
+from lbq_xl.line.results import Result, SolverName
 from lbq_xl.sheets.report.comparison import methods
 from lbq_xl.version import VERSION
 
@@ -157,6 +158,8 @@ def sweep(
     else:
         tables.show_scenarios([each.row for each in done.outcome], done.money_format)
     _tell(done, out or book)
+    if not any(isinstance(each.ending, Result) for each in done.outcome):
+        raise typer.Exit(3 if all(isinstance(each.ending, NoPlanError) for each in done.outcome) else 1)
 
 
 @app.command()

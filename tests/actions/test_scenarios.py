@@ -93,6 +93,19 @@ def test_stopping_keeps_the_finished_rows_and_ends_the_rest(tmp_path, processes)
     assert not multiprocessing.active_children()
 
 
+def test_finished_rows_outlive_a_process_that_is_killed(tmp_path):
+    def kill_after_the_first(progress):
+        for process in multiprocessing.active_children() if progress.finished else ():
+            process.kill()
+
+    rows = [["Scenario", "Time limit", "Cycle time"], ["Quick", 1, 100_000], ["Slow", 600]]
+    path = write(tmp_path / "line.xlsx", hard_line(), Scenarios=rows)
+    sweep(path, processes=2, on_progress=kill_after_the_first)
+    rows = table(path)
+    assert rows["Quick"][1] == 1
+    assert rows["Slow"] == ["Failed", "The process or cluster that was solving it went away. Run the scenarios again."]
+
+
 def test_stopping_at_once_keeps_the_table_of_the_last_sweep(path):
     sweep(path, processes=1)
     with pytest.raises(LbqError, match="stopped before any scenario"):
@@ -108,6 +121,16 @@ def test_a_fault_in_one_solve_costs_only_its_row(path, monkeypatch, tmp_path):
     rows = table(path)
     assert rows["Cheap stations"][0] == "Failed"
     assert rows["Twice the defects"][0] == approx(71)
+
+
+def test_a_column_that_changes_nothing_is_warned_of_by_sweep_and_check(tmp_path):
+    path = write(tmp_path / "line.xlsx", Scenarios=[["Scenario", "Wages"], ["Dearer", 30]])
+    with FileBook(path) as book:
+        checked = solving.check(book)
+    for done in (checked, sweep(path)):
+        [warning] = done.problems
+        assert warning.places == ("Scenarios!B1",)
+        assert "has no effect" in warning.message
 
 
 def test_without_scenarios_it_says_where_they_go(tmp_path):

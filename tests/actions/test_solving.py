@@ -35,6 +35,15 @@ def test_solve_writes_the_cheapest_plan_and_the_picture(path):
     assert len(openpyxl.load_workbook(path)["Line"]._images) == 1
 
 
+def test_the_shortest_cycle_is_stated_with_its_cost(tmp_path):
+    settings = [["Name", "Value"], ["Goal", "Shortest cycle"], ["Max stations", 3]]
+    path = write(tmp_path / "line.xlsx", Settings=settings, Costs=[["Name", "Value"], ["Station cost", 20]])
+    assert do(solving.solve, path).message == (  # task c takes 7, and then no test fits: 60 + 15 + 8 + 5
+        "Solved: 88.00 per unit, with 3 stations at a cycle time of 7 and no tests. "
+        "No cycle is shorter, and at this one no plan is cheaper."
+    )
+
+
 def test_the_workbooks_settings_hold_unless_others_are_given(tmp_path, monkeypatch):
     path = write(tmp_path / "line.xlsx", Settings=[["Name", "Value"], ["Time limit", 7], ["Solver", "HiGHS"]])
     asked, solve = [], solving.solvers.solve
@@ -137,7 +146,7 @@ def test_a_copy_gets_the_results_and_the_original_stays_as_it_is(path):
 
 def test_a_file_that_is_open_in_excel_is_refused_before_any_work(path):
     path.with_name("~$line.xlsx").touch()
-    with pytest.raises(FileError, match="open in Excel"):
+    with pytest.raises(FileError, match=r"open in Excel.*add --out FILE"):
         do(lambda book: pytest.fail("the work began"), path)
 
 

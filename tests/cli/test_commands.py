@@ -82,6 +82,15 @@ def test_sweep_prints_each_scenario_by_name_and_succeeds_though_some_fail(lbq, m
     assert lbq("sweep", "line.xlsx").out.splitlines()[1].split()[3:] == ["65.00", "2", "1", "190,000", "Optimal"]
 
 
+def test_a_sweep_in_which_no_scenario_has_a_plan_exits_3_and_gives_their_one_reason_once(lbq, monkeypatch):
+    monkeypatch.setattr(scenarios, "usable_cores", lambda: 1)
+    limit = [["Name", "Value"], ["Max stations", 1]]
+    write("line.xlsx", Settings=limit, Scenarios=[["Scenario", "Station cost"], ["x", 1], ["y", 2]])
+    ending = lbq("sweep", "line.xlsx", "--json")
+    assert (ending.status, list(ending.json)) == (3, ["x", "y"])
+    assert ending.err.count("Settings!B2: in scenarios x and y, no plan exists") == 1
+
+
 @pytest.mark.parametrize(("stations", "status", "word"), [((1, 1, 2), 0, "feasible"), ((2, 1, 1), 3, "infeasible")])
 def test_evaluate_prices_the_plan_and_exits_3_if_it_breaks_a_rule(lbq, stations, status, word):
     write("line.xlsx", Tasks=tasks_at(*stations))

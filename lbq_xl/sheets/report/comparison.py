@@ -10,7 +10,7 @@ from lbq_xl.sheets import theme
 from lbq_xl.sheets.page import Area, Block, Chart, Content, Page, Style
 from lbq_xl.sheets.report import sentences
 from lbq_xl.sheets.report.context import Context
-from lbq_xl.sheets.report.formats import COUNT, PERCENT, fitted, percent
+from lbq_xl.sheets.report.formats import COUNT, PERCENT, exact, fitted, percent
 from lbq_xl.sheets.report.table import Column, heading, paragraph, table, widths
 
 COMPARISON = "Comparison"
@@ -23,6 +23,7 @@ _METHODS = {
 _TERM_COLOURS = (theme.TASK_BLUE, theme.TEST_AMBER, theme.ALERT_RED, theme.GOOD_GREEN, "8FC9A6", "7A5BA6", theme.MUTED)
 _SENTENCE_ROW, _PLANS_ROW, _TERMS_ROW, _CHART_ROW, _METHODS_ROW = 4, 6, 11, 16, 18
 _MOST_TESTS_NAMED = 25
+_NARROWEST_COLUMN = 16.0
 
 
 def methods(comparison: Comparison) -> dict[str, Result]:
@@ -50,7 +51,7 @@ def comparison_page(comparison: Comparison, context: Context) -> Page:
         [name, *(term.cost for term in terms(plan.line, plan.costs)), plan.total_cost] for name, plan in plans.items()
     ]
     both = zip_longest(widths(plan_columns, plan_rows), widths(term_columns, term_rows), fillvalue=0.0)
-    fitting = [max(12.0, *pair) for pair in both]
+    fitting = [max(_NARROWEST_COLUMN, *pair) for pair in both]
 
     blocks = [
         *heading(COMPARISON, f"The same line and rules, planned in three ways. Solved {context.origin}.", fitting),
@@ -62,8 +63,14 @@ def comparison_page(comparison: Comparison, context: Context) -> Page:
     ]
     source = Area(COMPARISON, (_TERMS_ROW, 1), (_TERMS_ROW + len(plans), 1 + len(names)))
     first, last = (_CHART_ROW, 1), (_CHART_ROW, len(fitting))
-    chart = Chart("Cost per unit by method", "bar", source, _TERM_COLOURS, first, last, number_format=money)
+    scale = scale_format(money, max(plan.total_cost for plan in plans.values()))
+    chart = Chart("Cost per unit by method", "bar", source, _TERM_COLOURS, first, last, number_format=scale)
     return Page(COMPARISON, blocks, fitting, [chart], landscape=True, one_page=True)
+
+
+def scale_format(number_format: str, largest: float) -> str:
+    """The format with only the decimals that a chart's scale needs, as long labels get turned or left out."""
+    return exact(number_format, [float(f"{largest / 10:.1g}")])
 
 
 def _figures(comparison: Comparison, plan: Result, *, is_baseline: bool) -> list[Content]:

@@ -13,11 +13,12 @@ from lbq_xl.sheets.report.picture.canvas import WIDTH
 from lbq_xl.sheets.report.picture.cards import Graph, graph_of
 from lbq_xl.sheets.report.picture.drawing import MOST_TILES, draw_graph, draw_stations
 from lbq_xl.sheets.report.picture.layout import lay_out
+from lbq_xl.sheets.report.table import heading
 
 LINE = "Line"
 
 _MOST_CARDS = 300  # no layout of more can fit, so none is tried
-_PICTURE_ROW, _ROW_HEIGHT = 5, 15.0
+_PICTURE_ROW, _ROW_HEIGHT = 4, 15.0
 _WIDTHS = (10, 10, 124)
 
 
@@ -41,8 +42,7 @@ def line_page(outcome: Evaluation) -> Page:
     facts += counted(plan.stations, "station") + (", then the final test." if plan.final_test else ".")
     rows = math.ceil(canvas.height / _ROW_HEIGHT)
     blocks = [
-        Block((1, 1), [["The line"]], [theme.TITLE]),
-        Block((2, 1), [[facts], [guide]], [theme.NOTE]),
+        *heading("The line", f"{facts} {guide}", _WIDTHS),
         Block((_PICTURE_ROW, 1), [[None]] * rows, height=_ROW_HEIGHT),
     ]
     if key:

@@ -2,12 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import product
 
 from lbq_xl.line.costs import chosen_tests
 from lbq_xl.line.problems import InputError, LbqError, NoPlanError, NoPlanInTimeError, counted, listed
 from lbq_xl.line.results import Result
 from lbq_xl.sheets import theme
 from lbq_xl.sheets.page import Area, Block, Chart, Content, Page
+from lbq_xl.sheets.report.comparison import scale_format
 from lbq_xl.sheets.report.context import Context
 from lbq_xl.sheets.report.formats import COUNT, exact, fitted, percent
 from lbq_xl.sheets.report.table import HEADER_ROW, Column, heading, table, widths
@@ -71,7 +73,7 @@ def scenarios_page(rows: Sequence[ScenarioRow], context: Context) -> Page:
         Column("Cycle time", exact(context.time_format, [plan.cycle_time for plan in plans])),
         Column("Status", widest=20, indented=True),
         Column("Tests chosen", widest=24),
-        Column("Change of decision from the plan above", widest=40),
+        Column("Change of decision from the plan above, or why there is no plan", widest=40, indented=True),
         Column("Cost, same decision", money),
         Column("Cost, new decision", money),
     ]
@@ -94,20 +96,26 @@ def scenarios_page(rows: Sequence[ScenarioRow], context: Context) -> Page:
         replace(body, styles=styles),
         Block((bottom + 2, 1), [[None]] * 2, height=min(80 + 15 * len(rows), _TALLEST_ROW)),
     ]
-
-    def chart(title: str, series: range, colours: list[str], form: str, row: int, is_left: bool) -> Chart:
-        source = Area(SCENARIO_RESULTS, (HEADER_ROW, series[0] - 1), (bottom, series[-1]))
-        left, right = (1, 6) if is_left else (7, len(columns))
-        return Chart(title, "bar", source, colours, (row, left), (row, right), number_format=form, categories=1)
-
-    charts = [
-        chart("Cost per unit", range(10, 12), [theme.TASK_BLUE, theme.TEST_AMBER], money, bottom + 2, True),
-        chart("Defective units shipped per million", range(5, 6), [theme.MUTED], ppm, bottom + 2, False),
-        chart("Stations", range(3, 4), [theme.NAVY], COUNT, bottom + 3, True),
-        chart("Tests in the line", range(4, 5), [theme.GOOD_GREEN], COUNT, bottom + 3, False),
-    ]
+    charts = _charts(bottom, fitting, scale_format(money, max((plan.cost for plan in plans), default=0)), ppm)
     one_page = len(rows) <= _MOST_ROWS_ON_ONE_PAGE
     return Page(SCENARIO_RESULTS, blocks, fitting, charts, landscape=True, one_page=one_page)
+
+
+def _charts(bottom: int, fitting: Sequence[float], money: str, ppm: str) -> list[Chart]:
+    """Two by two, under the table that ends in row `bottom`."""
+    middle = min(range(1, len(fitting)), key=lambda column: abs(sum(fitting[:column]) - sum(fitting[column:])))
+    places = product((bottom + 2, bottom + 3), ((1, middle), (middle + 1, len(fitting))))
+    subjects = (  # title, first and last column of its figures, colours, number format
+        ("Cost per unit", 10, 11, [theme.TASK_BLUE, theme.TEST_AMBER], money),
+        ("Defective units shipped per million", 5, 5, [theme.MUTED], ppm),
+        ("Stations", 3, 3, [theme.NAVY], COUNT),
+        ("Tests in the line", 4, 4, [theme.GOOD_GREEN], COUNT),
+    )
+    charts = []
+    for (title, first, last, colours, form), (row, (left, right)) in zip(subjects, places, strict=True):
+        source = Area(SCENARIO_RESULTS, (HEADER_ROW, first - 1), (bottom, last))
+        charts.append(Chart(title, "bar", source, colours, (row, left), (row, right), number_format=form, categories=1))
+    return charts
 
 
 def _contents(row: ScenarioRow, before: Figures | None) -> list[Content]:

@@ -122,7 +122,7 @@ def _path(layout: Layout, place: int, column: Sequence[Node], source: Node, node
     if not between:
         return [(left + width / 2, source.y + source.height / 2), (left + width / 2, node.y - node.height / 2)]
     start, end = source.y + source.height / 4, node.y - node.height / 4
-    bulge = left - min(0.7 * gutter, (0.6 + 0.4 * between) * size)
+    bulge = left - min(0.55 * gutter, (0.6 + 0.4 * between) * size)
     return [*_curve((left, start), (bulge, start), (bulge, end), (left - 0.4 * size, end)), (left, end)]
 
 
