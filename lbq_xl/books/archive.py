@@ -7,11 +7,10 @@ from pathlib import Path
 
 from lbq_xl.line.problems import InputError
 from lbq_xl.line.validation import MOST_TASKS, MOST_TESTS
+from lbq_xl.sheets.grid import MOST_CELLS, MOST_ROWS
 
 MOST_EXPANDED_MB = 500
 MOST_PART_MB = 100
-MOST_ROWS = 50_000
-MOST_CELLS = 1_000_000
 SAVE_AS = "Open it in Excel and save it as .xlsx or .xlsm."
 OFFICE_BINARY = b"\xd0\xcf\x11\xe0"
 """How an .xls file starts, and any workbook with a password."""
@@ -22,6 +21,10 @@ _STRICT_NAMESPACES = {
     b"purl.oclc.org/ooxml/spreadsheetml/main": b"schemas.openxmlformats.org/spreadsheetml/2006/main",
     b"purl.oclc.org/ooxml/officeDocument/relationships": b"schemas.openxmlformats.org/officeDocument/2006/relationships",
 }
+
+
+class TooLargeError(InputError):
+    """One part of a workbook is past a limit. The others may still be read."""
 
 
 def first_bytes(path: Path, count: int) -> bytes:
@@ -76,7 +79,7 @@ class Archive:
         prefix = _prefix(pieces[0]) if pieces else b""
         for tag, most, what in ((b"row", MOST_ROWS, "rows"), (b"c", MOST_CELLS, "cells")):
             if sum(piece.count(b"</%b%b>" % (prefix, tag)) for piece in pieces) > most:
-                raise InputError(
+                raise TooLargeError(
                     f"{trouble}: it has more than {most:,} filled {what}. Clear those that are not needed. "
                     f"The limit for a line is {MOST_TASKS:,} tasks and {MOST_TESTS:,} tests."
                 )
@@ -98,7 +101,7 @@ class Archive:
         for piece in pieces:
             size, tags = size + len(piece), tags + piece.count(b"<")
             if size > MOST_PART_MB * _MB or tags > _MOST_TAGS:
-                raise InputError(
+                raise TooLargeError(
                     f"{trouble}: its contents expand past the limit of {MOST_PART_MB} MB or {MOST_CELLS:,} cells. "
                     f"Clear what is not needed. The limit for a line is {MOST_TASKS:,} tasks and {MOST_TESTS:,} tests."
                 )

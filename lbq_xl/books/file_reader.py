@@ -1,7 +1,7 @@
 """Reads the cells of a workbook file.
 
-This drives the parsers behind openpyxl's read-only mode, since `load_workbook` trusts a sheet's stated size,
-cannot tell a formula without a value from a blank, and refuses a whole file for one odd font.
+openpyxl finds the sheets, but their cells are read here: `load_workbook` trusts a sheet's stated size, cannot tell
+a formula without a value from a blank, and refuses a whole file for one odd font.
 """
 
 import datetime
@@ -14,14 +14,15 @@ from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from functools import cache, cached_property
 from pathlib import Path
+from string import digits
 from typing import Any, Self
 from xml.etree.ElementTree import Element, ParseError, XMLPullParser
 
 from openpyxl.packaging.relationship import get_dependents
 from openpyxl.reader.workbook import WorkbookParser
 from openpyxl.styles.numbers import BUILTIN_FORMATS
-from openpyxl.utils.cell import coordinate_to_tuple
-from openpyxl.utils.datetime import from_excel, to_excel
+from openpyxl.utils.cell import column_index_from_string, coordinate_to_tuple
+from openpyxl.utils.datetime import from_excel, from_ISO8601, to_excel
 from openpyxl.worksheet._reader import WorkSheetParser
 
 from lbq_xl.books.archive import SAVE_AS, Archive, damaged
@@ -30,7 +31,7 @@ from lbq_xl.sheets.grid import CellError, Grid, Position, Uncalculated, Value
 from lbq_xl.sheets.number_formats import shows_date
 
 _MAIN = "{http://schemas.openxmlformats.org/spreadsheetml/2006/main}"
-_ROW, _FORMULA, _VALUE, _INLINE, _MERGE = (_MAIN + tag for tag in ("row", "f", "v", "is", "mergeCell"))
+_ROW, _CELL, _FORMULA, _VALUE, _INLINE, _MERGE = (_MAIN + tag for tag in ("row", "c", "f", "v", "is", "mergeCell"))
 _ESCAPE = re.compile("_x(00[0-9A-Fa-f]{2})_")
 _EAST_ASIAN_FORMATS = {
     **dict.fromkeys((*range(27, 37), *range(50, 59)), "yyyy-mm-dd"),
@@ -113,7 +114,7 @@ class FileReader:
         return [_text(entry) for entry in self._part("sharedStrings", "si")]
 
     @cached_property
-    def _formats(self) -> dict[int, str]:
+    def _formats(self) -> dict[str, str]:
         """The number format of each cell style."""
         codes, used = {**_EAST_ASIAN_FORMATS, **BUILTIN_FORMATS}, []
         for table in self._part("styles", "numFmts", "cellXfs"):
@@ -121,32 +122,33 @@ class FileReader:
                 codes |= {int(entry.attrib["numFmtId"]): entry.get("formatCode", "") for entry in table}
             else:
                 used = [int(style.get("numFmtId", 0)) for style in table]
-        return {style: codes.get(number) or "General" for style, number in enumerate(used)}
+        return {str(style): codes.get(number) or "General" for style, number in enumerate(used)}
 
     def _grid(self, name: str, elements: Iterable[Element]) -> Grid:
-        parser = WorkSheetParser(None, self._strings, data_only=True)
         cells: dict[Position, Value] = {}
         formats: dict[Position, str] = {}
         formulas: dict[Position, Element] = {}
         merged = []
-        for row in elements:
-            if row.tag == _MERGE:
-                first, _, last = row.attrib["ref"].partition(":")
+        row = 0
+        for element in elements:
+            if element.tag == _MERGE:
+                first, _, last = element.attrib["ref"].partition(":")
                 merged.append((coordinate_to_tuple(first), coordinate_to_tuple(last or first)))
                 continue
-            inline = [_take_inline_text(element) for element in row]
-            for element, text, cell in zip(row, inline, parser.parse_row(row)[1], strict=True):
-                position = cell["row"], cell["column"]
-                number_format = self._formats.get(cell["style_id"], "General")
-                value = text or self._value(cell, number_format)
-                if (formula := element.find(_FORMULA)) is not None:
-                    formulas[position] = element
-                    if value is None and not _gave_empty_text(element, formula):
+            row, column = int(element.get("r", row + 1)), 0
+            for cell in element.findall(_CELL):
+                letters = cell.get("r", "").rstrip(digits)
+                column = column_index_from_string(letters) if letters else column + 1
+                number_format = self._formats.get(cell.get("s", "0"), "General")
+                value = self._value(cell, number_format)
+                if (formula := cell.find(_FORMULA)) is not None:
+                    formulas[row, column] = cell
+                    if value is None and not _gave_empty_text(cell, formula):
                         value = Uncalculated()
                 if value is not None and value != "":
-                    cells[position] = value
+                    cells[row, column] = value
                     if number_format != "General":
-                        formats[position] = number_format
+                        formats[row, column] = number_format
         if formulas and all(cells.get(position) == 0 for position in formulas) and self._never_calculated:
             cells |= dict.fromkeys(formulas, Uncalculated())
         return Grid(name, cells, lambda at: formats.get(at, "General"), cache(lambda: _texts(formulas)), merged)
@@ -155,17 +157,30 @@ class FileReader:
     def _never_calculated(self) -> bool:
         return _NEVER_CALCULATED in self._archive.read(self._workbook.workbook_part_name)
 
-    def _value(self, cell: Mapping[str, Any], number_format: str) -> Value | None:
-        value, epoch = cell["value"], self._workbook.wb.epoch
-        if cell["data_type"] == "e" and value:
-            return CellError(value)
-        if value is None or isinstance(value, str | bool | datetime.datetime):
-            return value
-        number = float(value if isinstance(value, int | float) else to_excel(value, epoch))
-        if shows_date(number_format) and 1 <= number < 2_950_000:
-            moment: datetime.datetime = from_excel(number, epoch)
+    def _value(self, cell: Element, number_format: str) -> Value | None:
+        kind, stored = cell.get("t", "n"), cell.findtext(_VALUE)
+        if kind == "inlineStr" and (inline := cell.find(_INLINE)) is not None:
+            return _text(inline)
+        if not stored:
+            return None
+        match kind:
+            case "n":
+                return self._number_or_date(float(stored), number_format)
+            case "d":
+                return self._number_or_date(to_excel(from_ISO8601(stored), self._workbook.wb.epoch), number_format)
+            case "s":
+                return self._strings[int(stored)]
+            case "b":
+                return stored in ("1", "true")
+            case "e":
+                return CellError(stored)
+        return _unescaped(stored)
+
+    def _number_or_date(self, number: float, number_format: str) -> float | datetime.datetime:
+        if 1 <= number < 2_950_000 and shows_date(number_format):
+            moment: datetime.datetime = from_excel(number, self._workbook.wb.epoch)
             return moment
-        return number
+        return float(number)
 
 
 def _elements(pieces: Iterable[bytes], *tags: str) -> Iterator[Element]:
@@ -184,16 +199,11 @@ def _elements(pieces: Iterable[bytes], *tags: str) -> Iterator[Element]:
 def _text(entry: Element) -> str:
     """A string with all its runs of formatting, but no phonetic guide."""
     runs = [entry, *entry.findall(_MAIN + "r")]
-    text = "".join(run.findtext(_MAIN + "t", "") for run in runs)
+    return _unescaped("".join(run.findtext(_MAIN + "t", "") for run in runs))
+
+
+def _unescaped(text: str) -> str:
     return _ESCAPE.sub(lambda code: chr(int(code[1], 16)), text)
-
-
-def _take_inline_text(cell: Element) -> str | None:
-    """Taken out before openpyxl sees it, which would build and validate an object for each font."""
-    if (inline := cell.find(_INLINE)) is None:
-        return None
-    cell.remove(inline)
-    return _text(inline)
 
 
 def _gave_empty_text(cell: Element, formula: Element) -> bool:

@@ -3,6 +3,11 @@
 import datetime
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
+
+MOST_ROWS = 20_000
+MOST_CELLS = 1_000_000
+"""How many filled rows and cells one sheet may have."""
 
 Position = tuple[int, int]
 """Row and column, both counted from 1."""
@@ -37,6 +42,14 @@ class Grid:
     number_format: Callable[[Position], str] = lambda _: "General"
     formulas: Callable[[], Mapping[Position, str]] = dict
     merged: Sequence[tuple[Position, Position]] = ()
+
+    @cached_property
+    def rows(self) -> Mapping[int, Sequence[int]]:
+        """The filled columns of each row that has any, both in order."""
+        rows: dict[int, list[int]] = {}
+        for row, column in sorted(self.cells):
+            rows.setdefault(row, []).append(column)
+        return rows
 
 
 def column_letters(column: int) -> str:

@@ -72,6 +72,14 @@ class Ids:
             text = text[1:-1]
         return [name for line in text.splitlines() for name in self._split(tidy(line))]
 
+    def are_listed_in(self, cell: Cell) -> bool:
+        """Whether a cell lists some of these IDs and nothing else."""
+        try:
+            names = self.list_in(cell)
+        except CellFaultError:
+            return False
+        return bool(names) and all(name in self.known for name in names)
+
     def _spelt(self, text: str) -> str | None:
         if (name := _as_id(text)) in self.known:
             return name
@@ -118,7 +126,8 @@ class Ids:
                 raise CellFaultError(f"is the number {text}, which could be {' or '.join(alike)}. {_AS_TEXT}.")
             if (first := text.split(".")[0]) in self.known or not any("." in name for name in self.known):
                 second = text.split(".")[1]
-                second = next((name for name in (second, second + "0", second + "00") if name in self.known), second)
+                meant = (name for name in (second, second + "0", second + "00") if name in self.known and name != first)
+                second = next(meant, second)
                 raise CellFaultError(
                     f"is the decimal number {text}: Excel turns a list such as {first},{second} into a decimal. "
                     f"{_AS_TEXT}, as {first}; {second}."

@@ -8,7 +8,7 @@ from lbq_xl.line.model import Inspection, Line, Rule, Task
 from lbq_xl.line.problems import InputError, Problem
 from lbq_xl.line.validation import problems_of
 from lbq_xl.sheets.grid import Grid
-from lbq_xl.sheets.layout import CP, DEFAULT_TIME_LIMIT, OT, PR, RULES, SCENARIOS, TASKS, TESTS, H, Matrix
+from lbq_xl.sheets.layout import CP, DEFAULT_TIME_LIMIT, INPUT_SHEETS, OT, PR, RULES, SCENARIOS, TASKS, TESTS, H, Matrix
 from lbq_xl.sheets.reading.blanks import note_free_blanks
 from lbq_xl.sheets.reading.cells import Cell, Notes
 from lbq_xl.sheets.reading.matrices import is_marked
@@ -101,12 +101,12 @@ def read_survey(base: Survey, changes: Row) -> Reading:
 
 def in_order(problems: Iterable[Problem]) -> list[Problem]:
     """Errors before warnings, and each from the top of a sheet to its foot."""
-    sheets: dict[str, int] = {TASKS.name: 0, TESTS.name: 1}
+    sheets: dict[str, int] = {name.casefold(): place for place, name in enumerate(INPUT_SHEETS)}
 
     def order(problem: Problem) -> tuple[bool, int, int, str]:
         sheet, _, cell = (problem.places or ("",))[0].rpartition("!")
         row = "".join(filter(str.isdecimal, cell))
-        return problem.is_warning, sheets.setdefault(sheet, len(sheets)), int(row or 0), cell
+        return problem.is_warning, sheets.setdefault(sheet.strip().casefold(), len(sheets)), int(row or 0), cell
 
     return sorted(dict.fromkeys(problems), key=order)
 

@@ -12,7 +12,7 @@ from lbq_xl.sheets.reading.cells import Cell, CellFaultError, Notes, quoted
 from lbq_xl.sheets.reading.ids import Ids, id_in
 from lbq_xl.sheets.reading.numbers import rough_number
 from lbq_xl.sheets.reading.rows import adds_up_others
-from lbq_xl.sheets.reading.tables import filled_rows, top_rows
+from lbq_xl.sheets.reading.tables import top_rows
 from lbq_xl.sheets.reading.words import is_summary, key, yes_or_no
 
 Marks = dict[tuple[str, str], Cell]
@@ -21,6 +21,7 @@ Marks = dict[tuple[str, str], Cell]
 _CORNER = re.compile(r"(task|test)s? ?[\\/|＼] ?(?!\1)(?:task|test)s?", re.IGNORECASE)
 _MOST_SUGGESTIONS = 20
 _MOST_TRIED = 12
+_MOST_TITLE_ROWS = 40
 
 
 @dataclass(frozen=True)
@@ -51,9 +52,12 @@ def find_labels(grid: Grid, task_ids: Iterable[str] | Ids, test_ids: Iterable[st
     return _labels(grid, *ways[0], tasks, tests) if len(ways) == 1 else None
 
 
-def read_matrix(grid: Grid, tasks: Ids, tests: Ids, notes: Notes, *, of_costs: bool = False) -> Marks:
-    """The cells that are not blank and have a known task and test. Marks under any other label are errors."""
-    counts = _is_cost if of_costs else _is_mark
+def read_matrix(grid: Grid, tasks: Ids, tests: Ids, notes: Notes, priced: Marks | None = None) -> Marks:
+    """The cells that are not blank or 0 and have a known task and test. Marks under any other label are errors.
+
+    For a matrix of costs, `priced` has the marks that they belong to: only there does a 0 say something.
+    """
+    counts = _is_mark if priced is None else _is_cost
     ways = _ways_to_read(grid, tasks, tests)
     if len(ways) != 1:
         _note_unreadable(grid, ways[0][0] if ways else None, counts, notes)
@@ -63,7 +67,8 @@ def read_matrix(grid: Grid, tasks: Ids, tests: Ids, notes: Notes, *, of_costs: b
     corner = Cell(grid, labels.corner)
     if (stated := _CORNER.fullmatch(corner.text)) and (stated[1].casefold() == "task") != labels.tasks_down:
         notes.warn(f"the IDs show that this matrix is turned the other way from {corner.text}. Correct it.", corner)
-    body = [Cell(grid, at) for at, value in grid.cells.items() if at[0] > top and at[1] > left]
+    body = [Cell(grid, at) for at, value in grid.cells.items() if value != 0 and at[0] > top and at[1] > left]
+    body += _zeros_at(grid, labels, priced or ())
     body = [cell for cell in body if not cell.is_blank]
     down, across = (("task", tasks), ("test", tests))[:: 1 if labels.tasks_down else -1]
     sides = [_Side(grid, labels, axis, *side) for axis, side in enumerate((down, across))]
@@ -79,6 +84,13 @@ def read_matrix(grid: Grid, tasks: Ids, tests: Ids, notes: Notes, *, of_costs: b
     return marks
 
 
+def _zeros_at(grid: Grid, labels: Labels, pairs: Iterable[tuple[str, str]]) -> Iterator[Cell]:
+    rows, columns = ({name: number for number, name in side.items()} for side in (labels.rows, labels.columns))
+    for down, across in (pair if labels.tasks_down else pair[::-1] for pair in pairs):
+        if grid.cells.get(at := (rows.get(down, 0), columns.get(across, 0))) == 0:
+            yield Cell(grid, at)
+
+
 def _is_mark(cell: Cell) -> bool:
     return bool(yes_or_no(cell.text))
 
@@ -89,7 +101,7 @@ def _is_cost(cell: Cell) -> bool:
 
 def _ways_to_read(grid: Grid, tasks: Ids, tests: Ids) -> list[tuple[Position, bool]]:
     """Each corner and orientation that fits best. There are two if the IDs fit either way."""
-    rows = list(top_rows(grid))
+    rows = list(islice(top_rows(grid), _MOST_TITLE_ROWS))
     for cell in (cell for cells in rows for cell in cells[:_MOST_TRIED]):
         if stated := _CORNER.fullmatch(cell.text):
             tasks_down = stated[1].casefold() == "task"
@@ -111,8 +123,8 @@ def _ways_to_read(grid: Grid, tasks: Ids, tests: Ids) -> list[tuple[Position, bo
 
 def _label_cells(grid: Grid, corner: Position) -> tuple[list[Cell], list[Cell]]:
     top, left = corner
-    down = sorted(at for at in grid.cells if at[1] == left and at[0] > top)
-    across = sorted(at for at in grid.cells if at[0] == top and at[1] > left)
+    down = [(row, left) for row in grid.rows if row > top and (row, left) in grid.cells]
+    across = [(top, column) for column in grid.rows.get(top, ()) if column > left]
     return [Cell(grid, at) for at in down], [Cell(grid, at) for at in across]
 
 
@@ -141,8 +153,7 @@ def _is_aside(label: str) -> bool:
 
 def _note_unreadable(grid: Grid, corner: Position | None, counts: Callable[[Cell], bool], notes: Notes) -> None:
     """A matrix that cannot be read is no loss if it has no marks."""
-    rows = filled_rows(grid)
-    top, left = corner or (min(rows, default=1), min((columns[0] for columns in rows.values()), default=1))
+    top, left = corner or (min(grid.rows, default=1), min((columns[0] for columns in grid.rows.values()), default=1))
     if any(counts(Cell(grid, (row, column))) for row, column in grid.cells if row > top and column > left):
         cause = (
             "the IDs fit both ways, so nothing shows whether tasks or tests go down the side"
@@ -201,6 +212,6 @@ class _Side:
             with notes.about(f"the label of this {self._line}", label):
                 remedy = hint or f" Correct it, add that {self._noun}, or clear the {self._line}."
                 notes.error(f"{id_in(label)} is not a {self._noun}, but its {self._line} has marks.{remedy}", label)
-        elif label.text and all(cell.value in (0, False) or yes_or_no(cell.text) is False for cell in cells):
+        elif label.text and all(cell.value == 0 or yes_or_no(cell.text) is False for cell in cells):
             remedy = hint or f" Correct it, or delete the {self._line}."
             notes.warn(f"{quoted(label.text)} is not a {self._noun}, so its {self._line} is ignored.{remedy}", label)

@@ -6,6 +6,7 @@ from lbq_xl.sheets.grid import Grid
 from lbq_xl.sheets.layout import COSTS, NAME, SETTINGS, VALUE
 from lbq_xl.sheets.reading.cells import Cell, Notes, quoted
 from lbq_xl.sheets.reading.tables import filled_rows, named_inputs, note_near_name, top_rows
+from lbq_xl.sheets.reading.words import SECONDS
 
 NAMED = {entry.field: entry for entry in (*COSTS.inputs, *SETTINGS.inputs)}
 
@@ -18,7 +19,7 @@ def find_named_values(grids: Mapping[str, Grid], notes: Notes) -> dict[str, Cell
     value_at = {label.place: value for label, value in pairs.items()}
     found = {}
     for field, labels in named_inputs(pairs, list(NAMED.values())).items():
-        cells = [Cell(label.grid, value_at.pop(label.place).position, label.unit) for label in labels]
+        cells = [with_unit(label, value_at.pop(label.place)) for label in labels]
         filled = [cell for cell in cells if not cell.is_blank]
         if len({(cell.value, cell.unit) for cell in filled}) > 1:
             notes.error(f"{NAMED[field].header} is given {len(filled)} times, differently. Keep one.", *filled)
@@ -34,21 +35,20 @@ def find_named_values(grids: Mapping[str, Grid], notes: Notes) -> dict[str, Cell
 
 def _pairs(grid: Grid) -> Iterator[tuple[Cell, Cell]]:
     """Each name with its value: under Name and Value or, with no such headers, beside or below the name."""
-    rows = filled_rows(grid)
     for cells in top_rows(grid):
         headers = named_inputs(cells, (NAME, VALUE))
         if VALUE.field in headers:
             top, value_column = headers[VALUE.field][0].position
-            for row in (row for row in rows if row > top):
-                left = [Cell(grid, (row, column)) for column in rows[row] if column < value_column]
+            for row, left in ((row[0].position[0], row) for row in filled_rows(grid) if row[0].position[0] > top):
+                left = [cell for cell in left if cell.position[1] < value_column]
                 named = [Cell(grid, (row, header.position[1])) for header in headers.get(NAME.field, [])[:1]]
                 known = [labels[0] for labels in named_inputs(left, list(NAMED.values())).values()]
                 for label in (known or named or left)[:1]:
                     if isinstance(label.value, str):
                         yield label, Cell(grid, (row, value_column))
             return
-    for row, columns in rows.items():
-        cells = [Cell(grid, (row, column)) for column in columns]
+    for cells in filled_rows(grid):
+        row = cells[0].position[0]
         known = [label for labels in named_inputs(cells, list(NAMED.values())).values() for label in labels]
         if len(known) > 1 and all(isinstance(cell.value, str) for cell in cells):
             yield from ((label, Cell(grid, (row + 1, label.position[1]))) for label in known)
@@ -62,3 +62,10 @@ def cell_beside(label: Cell) -> Cell:
     row, column = label.position
     last = next((last[1] for first, last in label.grid.merged if first == label.position), column)
     return Cell(label.grid, (row, last + 1), label.unit)
+
+
+def with_unit(label: Cell, value: Cell) -> Cell:
+    """A value in the unit that its label names or, if that is one of time, that stands beside it."""
+    row, column = value.position
+    beside = [Cell(value.grid, (row, column + step)).text.casefold().strip("()[].") for step in (1, -1)]
+    return Cell(value.grid, value.position, label.unit or next((u for u in beside if u.split("/")[0] in SECONDS), ""))

@@ -117,5 +117,5 @@ class DecimalMarks:
         small, large = sorted(map(float, values), key=abs)
         raise CellFaultError(
             f"is the text {quoted(text)}, which is ambiguous: nothing shows whether its separator marks decimals "
-            f"({small:g}) or thousands ({large:g}). Enter it as a number, not as text."
+            f"({small:g}) or thousands ({large:g}). Write {large:g}, or add a 0 to the decimals."
         )

@@ -24,13 +24,17 @@ def listed_rows(rows: Sequence[Row], noun: str, notes: Notes) -> list[Row]:
     usual = _Usual([row["id"].text for row in rows if row["id"].text and not row["time"].is_blank])
     kept: list[Row] = []
     sums = _Sums()
+    last_named = max((row["id"].position[0] for row in rows if usual.fits(row["id"].text)), default=0)
     for row in rows:
         name, time = row["id"], rough_number(row["time"])
         odd = usual.differs(name.text)
-        if _is_total(row, odd, sums):
+        if _is_task_named_like_a_total(row, odd, rows, sums, last_named):
+            kept.append(row)
+            sums.add(time or 0.0)
+        elif _is_total(row, odd, sums):
             sums.restart()
         elif name.value is None:
-            _note_nameless(row, noun, notes)
+            _note_nameless(row, noun, sums.just_restarted or _stands_apart_below(row, last_named), notes)
         elif odd and (_has_only_a_name(row) or (sums.just_restarted and not _has_more_than_a_time(row))):
             notes.warn(
                 f"{quoted(name.text)} is taken for a heading or a note, and left out. "
@@ -50,6 +54,9 @@ class _Usual:
         self._numbered = sum(any(map(str.isdigit, name)) for name in ids) > 0.6 * len(ids)
         lengths = sorted(map(len, ids))
         self._length = lengths[len(ids) * 2 // 3] if ids else math.inf
+
+    def fits(self, name: str) -> bool:
+        return bool(name) and not self.differs(name) and not is_summary(name)
 
     def differs(self, name: str) -> bool:
         is_words = self._numbered and not any(map(str.isdigit, name)) and len(name) > 1
@@ -71,9 +78,24 @@ class _Sums:
     def restart(self) -> None:
         self._part, self.just_restarted = 0.0, self._count > 0
 
+    @property
+    def is_running(self) -> bool:
+        return self._count > 0 and not self.just_restarted
+
     def give(self, time: float | None, least_rows: int = 1) -> bool:
         totals = (self._all, self._part) if time and self._count >= least_rows else ()
         return any(math.isclose(time or 0, total, rel_tol=1e-6) for total in totals)
+
+
+def _is_task_named_like_a_total(row: Row, odd: bool, rows: Sequence[Row], sums: _Sums, last_named: int) -> bool:
+    """Where IDs are words, one may be Count or Sum."""
+    name = row["id"]
+    if odd or not is_summary(name.text) or rough_number(row["time"]) is None:
+        return False
+    if name.position[0] < last_named and sums.is_running and not mentions_total(name.text):
+        return True
+    cells = (other[field] for other in rows if other is not row for field in _LISTS if field in other)
+    return any(name.text in re.split("[,; ]", cell.text) for cell in cells)
 
 
 def _is_total(row: Row, odd: bool, sums: _Sums) -> bool:
@@ -99,9 +121,18 @@ def _has_more_than_a_time(row: Row) -> bool:
     return any(cell.value is not None for field, cell in row.items() if field not in ("id", "time"))
 
 
-def _note_nameless(row: Row, noun: str, notes: Notes) -> None:
+def _stands_apart_below(row: Row, last_named: int) -> bool:
+    return row["id"].position[0] > last_named + 1 > 1
+
+
+def _note_nameless(row: Row, noun: str, is_below_table: bool, notes: Notes) -> None:
     """A row with no ID is a mistake if it holds data. Formulas filled down past the end give zeros and errors."""
     data = [cell for field, cell in row.items() if field != "description" and not cell.is_blank]
     data = [cell for cell in data if cell.value != 0 and not isinstance(cell.value, CellError | Uncalculated)]
-    if any(rough_number(cell) is not None or any(cell is row.get(field) for field in _LISTS) for cell in data):
+    has_links = any(cell is row.get(field) for cell in data for field in _LISTS)
+    if not has_links and all(rough_number(cell) is None for cell in data):
+        return
+    if is_below_table and len(data) == 1 and not has_links:
+        notes.warn(f"this figure is in a row with no ID, and is left out. If it is a {noun}'s, add the ID.", data[0])
+    else:
         notes.error(f"this row has values but no ID. Give the {noun} an ID, or clear the row.", row["id"])

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from lbq_xl.line.problems import InputError, Problem
 from lbq_xl.line.validation import MOST_TASKS, MOST_TESTS
 from lbq_xl.sheets.grid import Grid
-from lbq_xl.sheets.layout import CP, MATRICES, RULES, TASKS, TESTS, Table
+from lbq_xl.sheets.layout import CP, MATRICES, PR, RULES, TASKS, TESTS, Table
 from lbq_xl.sheets.reading.cells import Cell, Notes, quoted
 from lbq_xl.sheets.reading.ids import Ids, id_in
 from lbq_xl.sheets.reading.matrices import Marks, read_matrix
@@ -60,11 +60,10 @@ def survey(grids: Mapping[str, Grid]) -> Survey:
     rules = _find(grids, RULES, notes)
     if tasks is None or tests is None:
         raise InputError(notes.problems)
-    marks = {
-        matrix.name: read_matrix(grids[matrix.name], tasks.ids, tests.ids, notes, of_costs=matrix is CP)
-        for matrix in MATRICES
-        if matrix.name in grids and tasks.rows
-    }
+    marks: dict[str, Marks] = {}
+    for matrix in (matrix for matrix in MATRICES if matrix.name in grids and tasks.rows):
+        priced = marks.get(PR.name, {}) if matrix is CP else None
+        marks[matrix.name] = read_matrix(grids[matrix.name], tasks.ids, tests.ids, notes, priced)
     return Survey(grids, tasks, tests, marks, rules.rows if rules else (), named, notes.problems)
 
 
@@ -98,7 +97,7 @@ def _find(grids: Mapping[str, Grid], table: Table, notes: Notes, *required: str)
     if found:
         absent = [entry for entry in table.inputs if entry.field not in found.headers]
         for label in found.others:
-            if not note_near_name(label, absent, notes) and table is not RULES:
+            if not note_near_name(label, absent, notes):
                 _note_synonym(label, found, table, notes)
     return found
 
@@ -106,7 +105,11 @@ def _find(grids: Mapping[str, Grid], table: Table, notes: Notes, *required: str)
 def _note_synonym(label: Cell, found: Found, table: Table, notes: Notes) -> None:
     """Losing the precedence gives a line that cannot be built, so that is an error; losing the rest, a warning."""
     field = field_named(label.text)
-    if field in ("predecessors", "successors") and "predecessors" not in found.headers:
+    if table is RULES:
+        meant = {"from": "from_station", "to": "to_station"}.get(field or "")
+        if meant and meant not in found.headers:
+            notes.error(f"the column {quoted(label.text)} would be ignored. Head it {table[meant].header}.", label)
+    elif field in ("predecessors", "successors") and "predecessors" not in found.headers:
         remedy = "Head it Predecessors" if field == "predecessors" else "Let lbq import turn it into Predecessors"
         notes.error(f"the column {quoted(label.text)} would be ignored. {remedy}, or add that column.", label)
     elif field == "defect_rate" and table is TASKS and field not in found.headers:

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from functools import lru_cache
 
 from lbq_xl.sheets.reading.words import key, name_and_unit
 
@@ -60,8 +61,25 @@ def _plain(text: str) -> str:
 _FIELDS = {key(_plain(header)): field for field, headers in _HEADERS.items() for header in headers.split(",")}
 _TASK_WORDS = sorted({name for name, field in _FIELDS.items() if field == "name"}, key=len, reverse=True)
 _NAME_WORDS = {"name", "nom", "nombre", "nome"}
+_HINTS = {
+    "predecessors": re.compile(r"predec?ess?|preced|vorganger|antece[ds]|\bpred\W*\d"),
+    "successors": re.compile(r"succ?ess?(or|eur)|nachfolger|\bsucc\W*\d"),
+    "cycle_time": re.compile(r"\btakt|(cycle|ciclo)\b.*\b(time|temps|tiempo|tempo)"),
+    "time": re.compile(r"(?<![a-z])(time|duration|temps|duree|tiempo|duracion|tempo|durata)s?(?![a-z])|zeit\b|dauer\b"),
+}
+_DERIVED = re.compile(r"\b(a?c?cum|kum|start|end|finish|idle|slack|earliest|latest|number of|count|anzahl|study|unit)")
+"""Words of a column that is worked out from the times or links, or is about them."""
 
 
+def field_hinted(header: str) -> str | None:
+    """What a column seems to hold by one word of its header, as in `Manual time` or `Predecessor 2`."""
+    words = _plain(name_and_unit(header)[0])
+    if len(words) > 40 or _DERIVED.search(words):
+        return None
+    return next((field for field, pattern in _HINTS.items() if pattern.search(words)), None)
+
+
+@lru_cache(maxsize=2**12)
 def field_named(header: str) -> str | None:
     """What a column with this header holds, if the header is a usual one."""
     name, unit = name_and_unit(header)

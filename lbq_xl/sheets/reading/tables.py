@@ -4,16 +4,20 @@ import difflib
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import islice
 
+from lbq_xl.line.problems import InputError, Problem
+from lbq_xl.line.validation import MOST_TASKS, MOST_TESTS
 from lbq_xl.sheets.grid import Grid, Position
 from lbq_xl.sheets.layout import Input, Table
 from lbq_xl.sheets.reading.cells import Cell, Notes, quoted
-from lbq_xl.sheets.reading.words import key, name_and_unit, tidy
+from lbq_xl.sheets.reading.words import key, name_and_unit
 
 Row = Mapping[str, Cell]
 """One row's cell in each column that the table has, by field."""
 
 _MOST_TITLE_ROWS = 200
+_MOST_NAMED_ROWS = 3 * MOST_TASKS  # with room for headings and subtotals; more are refused unread
 _SURELY_MEANT, _PERHAPS_MEANT = 0.88, 0.75
 
 
@@ -26,19 +30,16 @@ class Found:
     others: Sequence[Cell] = ()
 
 
-def filled_rows(grid: Grid) -> dict[int, list[int]]:
-    """The columns that hold something in each row that does, both in order."""
-    rows = defaultdict(list)
-    for row, column in sorted(grid.cells):
-        if not isinstance(value := grid.cells[row, column], str) or tidy(value):
-            rows[row].append(column)
-    return dict(rows)
+def filled_rows(grid: Grid) -> Iterator[list[Cell]]:
+    """The cells of each row that has more than spaces in it."""
+    for row, columns in grid.rows.items():
+        if cells := [cell for column in columns if (cell := Cell(grid, (row, column))).value is not None]:
+            yield cells
 
 
 def top_rows(grid: Grid) -> Iterator[list[Cell]]:
     """The filled cells of each row that could be a header."""
-    for row, columns in list(filled_rows(grid).items())[:_MOST_TITLE_ROWS]:
-        yield [Cell(grid, (row, column)) for column in columns]
+    return islice(filled_rows(grid), _MOST_TITLE_ROWS)
 
 
 def named_inputs(cells: Iterable[Cell], inputs: Sequence[Input]) -> dict[str, list[Cell]]:
@@ -72,7 +73,7 @@ def find_table(grid: Grid, table: Table, notes: Notes, *, required: Sequence[str
         )
         return None
     taken = {cell.position for alike in named.values() for cell in alike}
-    block = _unbroken(named[first.field][0], cells)
+    block = unbroken(named[first.field][0], cells)
     headers = {}
     for field, alike in named.items():
         alike = [cell for cell in alike if cell.position[1] in block] or alike
@@ -82,7 +83,7 @@ def find_table(grid: Grid, table: Table, notes: Notes, *, required: Sequence[str
     return Found(headers, rows_under(headers, first.field, notes), [c for c in cells if c.position not in taken])
 
 
-def _unbroken(anchor: Cell, cells: Sequence[Cell]) -> range:
+def unbroken(anchor: Cell, cells: Sequence[Cell]) -> range:
     """The columns that join this header without a gap. Past a gap, a header twice over is another table's."""
     columns = {cell.position[1] for cell in cells}
     first = last = anchor.position[1]
@@ -98,9 +99,15 @@ def rows_under(headers: Row, first: str, notes: Notes) -> list[Row]:
     grid, top = headers[first].grid, headers[first].position[0]
     columns = {field: cell.position[1] for field, cell in headers.items()}
     units = {field: cell.unit for field, cell in headers.items()}
-    merged = _merged_down(headers, first, notes)
+    named_rows = [number for number in grid.rows if number > top and (number, columns[first]) in grid.cells]
+    if len(named_rows) > _MOST_NAMED_ROWS:
+        message = (
+            f"this table has {len(named_rows):,} rows, and the limit is {MOST_TASKS:,} tasks and {MOST_TESTS:,} tests."
+        )
+        raise InputError([Problem(f"{message} Plan the line in parts.", places=(headers[first].place,))])
+    merged = _merged_down(headers, first, named_rows, notes)
     rows = []
-    for number in filled_rows(grid):
+    for number in grid.rows:
         if number <= top:
             continue
         row = {f: Cell(grid, merged.get((number, c), (number, c)), units[f]) for f, c in columns.items()}
@@ -121,11 +128,10 @@ def _units_in(filled: Row, first: str) -> dict[str, str]:
     return {field: cell.text.casefold().strip("()[]") for field, cell in filled.items()}
 
 
-def _merged_down(headers: Row, first: str, notes: Notes) -> dict[Position, Position]:
+def _merged_down(headers: Row, first: str, named_rows: Sequence[int], notes: Notes) -> dict[Position, Position]:
     """The cell that stands for each one merged into it. Only a station or a description can be shared by rows."""
     grid, top = headers[first].grid, headers[first].position[0]
     fields = {cell.position[1]: field for field, cell in headers.items() if field != first}
-    named_rows = sorted(row for row, column in grid.cells if column == headers[first].position[1] and row > top)
     shared = {}
     for (row, column), (last, _) in grid.merged:
         if top < row < last and column in fields and not Cell(grid, (row, column)).is_blank:

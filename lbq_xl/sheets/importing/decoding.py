@@ -1,0 +1,81 @@
+"""Turns the bytes of a text file into text, in the encoding that it marks or that its words make likely."""
+
+import codecs
+import re
+from dataclasses import dataclass
+
+from lbq_xl.line.problems import InputError
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),  # starts as UTF-16's does
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+_WESTERN = ("[àâçéèêëîïôùûœ]", "[äöüß]", "[áéíóúñü¿¡]", "[àèéìòù]", "[áàâãçéêíóôõú]", "[åäöæøé]")
+_CODE_PAGES = (
+    ("cp1252", "Windows-1252 (Western European)", _WESTERN),
+    ("cp1250", "Windows-1250 (Central European)", ("[ąćęłńóśźż]", "[áčďéěíľňóôřšťúůýž]", "[áéíóöőúüű]", "[ăâîşţ]")),
+    ("cp1254", "Windows-1254 (Turkish)", ("[çğıİöşü]",)),
+    ("cp850", "DOS 850 (Western European)", _WESTERN),
+    ("mac-roman", "Mac Roman", _WESTERN),
+    ("cp1251", "Windows-1251 (Cyrillic)", ("[а-яёіїєґ№]",)),
+    ("cp1253", "Windows-1253 (Greek)", ("[ά-ώ]",)),
+    ("euc-kr", "Windows-949 (Korean)", ("[가-힣]",)),
+    ("gb2312", "Windows-936 (Chinese)", ("[一-鿿，；、（）]",)),
+    ("cp932", "Windows-932 (Japanese)", ("[ぁ-ー一-鿿、（）]",)),
+)
+"""Each with the letters beyond ASCII of the languages that it is used for. Of equally likely ones, the first wins."""
+
+_SIGNS = "\xa0€£¥°º²³µ±×Øø½¼¾‰®–—‘’“”„«»…•"
+_WORD = re.compile(rb"[A-Za-z\x80-\xff][@-~\x80-\xff]*")
+_SAMPLE_BYTES = 2**18
+
+
+@dataclass(frozen=True)
+class Decoded:
+    """`is_guess` if nothing but the look of its words shows the encoding."""
+
+    text: str
+    encoding: str
+    is_guess: bool = False
+
+
+def decoded(data: bytes) -> Decoded:
+    if codec := next((codec for mark, codec in _MARKS if data.startswith(mark)), None) or _unmarked_utf16(data):
+        name = "-".join(codec.upper().split("-")[:2])
+        try:
+            return Decoded(data.decode(codec), name)
+        except UnicodeError:
+            raise InputError(f"It starts as {name} text, but is damaged or cut short. Save it again.") from None
+    try:
+        return Decoded(data.decode("utf-8"), "UTF-8")
+    except UnicodeError:
+        pass
+    words = [word for word in dict.fromkeys(_WORD.findall(data[:_SAMPLE_BYTES])) if not word.isascii()][:300]
+    codec, name, _ = max(_CODE_PAGES, key=lambda page: max(_likely(words, page[0], letters) for letters in page[2]))
+    return Decoded(data.decode(codec, errors="replace"), name, is_guess=True)
+
+
+def _unmarked_utf16(data: bytes) -> str | None:
+    """Digits and separators have a zero byte each, always on the same side."""
+    even, odd = data[:2000:2].count(0), data[1:2000:2].count(0)
+    if max(even, odd) > max(4 * min(even, odd), len(data[:2000]) / 8):
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return None
+
+
+def _likely(words: list[bytes], codec: str, letters: str) -> int:
+    """How many of these words, in this code page, could be of a language with these letters."""
+    is_latin = letters[1] < "\u0370"
+    count = 0
+    for word in (word.decode(codec, errors="replace") for word in words):
+        foreign = [letter for letter in word if not letter.isascii() and letter not in _SIGNS]
+        is_spelt = all(re.match(letters, letter.upper() if letter == "İ" else letter.lower()) for letter in foreign)
+        has_odd_capital = not word.isupper() and any(letter.isupper() and not letter.isascii() for letter in word[1:])
+        has_odd_sign = re.search(rf"[^\W\d][{_SIGNS[1:].replace('’', '')}][^\W\d]|^[^\W\d]+[£¥³±¾‰]", word)
+        has_plain_letters = bool(re.search("[A-Za-z]", word))
+        fits_script = (has_plain_letters or len(foreign) < 3) if is_latin else not has_plain_letters
+        count += is_spelt and fits_script and not has_odd_capital and not has_odd_sign
+    return count
