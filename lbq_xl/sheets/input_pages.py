@@ -42,7 +42,7 @@ def style_of(entry: Input, money_format: str = MONEY_FORMAT, time_format: str = 
         is_id = entry.kind in ("id", "tasks", "tests")
         return replace(theme.BODY, number_format="@" if is_id else "General", align="left", indent=1)
     number_format = {"money": money_format, "time": time_format}.get(entry.kind, "General")
-    return replace(theme.BODY, number_format=number_format, align="right", indent=1)
+    return replace(theme.BODY, number_format=number_format, align="right")
 
 
 def title_of(sheet: Table | Matrix) -> str:
@@ -92,7 +92,7 @@ def input_pages(line: Line, money_format: str = MONEY_FORMAT, time_format: str =
     pages = []
     for table, rows in _tables(line).items():
         if used := _used(table, rows):
-            headers = [replace(theme.HEADER, align=style.align, indent=1) for style in styles(used)]
+            headers = [replace(theme.HEADER, align=style.align, indent=style.indent) for style in styles(used)]
             body = [
                 Block((HEADER_ROW, 1), [[entry.header for entry in used]], headers, height=28),
                 Block((HEADER_ROW + 1, 1), table_rows(used, rows), styles(used)),
@@ -103,12 +103,10 @@ def input_pages(line: Line, money_format: str = MONEY_FORMAT, time_format: str =
     values = _line_values(line)
     for table in (layout.COSTS, layout.SETTINGS):
         used = _used(table, [values])
-        body = [
-            Block((HEADER_ROW, 1), [NAMED_ROW_HEADERS], [theme.HEADER, replace(theme.HEADER, align="right", indent=1)])
-        ]
+        body = [Block((HEADER_ROW, 1), [NAMED_ROW_HEADERS], [theme.HEADER, replace(theme.HEADER, align="right")])]
         for row, (entry, style) in enumerate(zip(used, styles(used), strict=True), HEADER_ROW + 1):
             cells = [entry.header, _content(entry, values[entry.field])]
-            body.append(Block((row, 1), [cells], [theme.BODY, replace(style, align="right")]))
+            body.append(Block((row, 1), [cells], [theme.BODY, replace(style, align="right", indent=0)]))
         pages.append(_page(table, body, [22, 16]))
     return sorted(pages, key=lambda page: layout.LINE_SHEETS.index(page.name))
 

@@ -61,10 +61,14 @@ def _add_table(file: Any, table: Table, inputs: Sequence[Input]) -> None:
         file.set_col_style(table.name, column_letters(column), _input_style(sheet, input_pages.style_of(entry)))
     _head(sheet, table)
     for column, entry in enumerate(inputs, 1):
-        align = input_pages.style_of(entry).align
+        below = input_pages.style_of(entry)
         hint = sheet.style(replace(_HINT, fill=theme.PANEL, align="left", indent=1), sides=theme.WHITE, vertical="top")
         sheet.put((HEADER_ROW - 1, column), entry.hint, hint)
-        sheet.put((HEADER_ROW, column), entry.header, sheet.style(replace(theme.HEADER, align=align, indent=1)))
+        sheet.put(
+            (HEADER_ROW, column),
+            entry.header,
+            sheet.style(replace(theme.HEADER, align=below.align, indent=below.indent)),
+        )
         _validate(sheet, entry, cell_name((_FIRST_ROW, column)), cell_name((_LAST_ROW, column)))
     heights = (text_height(entry.hint, width - 1, _HINT.size) for entry, width in zip(inputs, widths, strict=True))
     sheet.set_height(HEADER_ROW - 1, round(max(heights)) + 2)
@@ -79,11 +83,11 @@ def _add_named_rows(file: Any, table: Table) -> None:
     sheet.set_height(HEADER_ROW - 1, 8)
     sheet.set_height(HEADER_ROW, 22)
     sheet.put((HEADER_ROW, 1), layout.NAME.header, sheet.style(theme.HEADER))
-    sheet.put((HEADER_ROW, 2), layout.VALUE.header, sheet.style(theme.HEADER, horizontal="right", indent=1))
+    sheet.put((HEADER_ROW, 2), layout.VALUE.header, sheet.style(theme.HEADER, horizontal="right"))
     sheet.put((HEADER_ROW, 3), "Meaning", sheet.style(theme.HEADER, horizontal="left", indent=1))
     for row, entry in enumerate(table.inputs, _FIRST_ROW):
         sheet.put((row, 1), entry.header, sheet.style(replace(theme.BODY, bold=True)))
-        sheet.put((row, 2), None, _input_style(sheet, replace(input_pages.style_of(entry), align="right")))
+        sheet.put((row, 2), None, _input_style(sheet, replace(input_pages.style_of(entry), align="right", indent=0)))
         sheet.put(
             (row, 3), entry.hint, sheet.style(replace(theme.NOTE, rule=theme.HAIRLINE), horizontal="left", indent=1)
         )
@@ -118,11 +122,16 @@ def _add_matrix(file: Any, matrix: Matrix) -> None:
     )
     sheet.shade(f"{cell}:{last_cell}", f'AND({cell}<>"",{cell}<>0)', _look(None, theme.TEST_AMBER))
     sheet.shade(f"{cell}:{last_cell}", f'AND({task}<>"",{test}<>"")', _look(None, theme.INPUT_FILL))
-    for cells, description in (
-        (f"A{_FIRST_ROW}:B{_LAST_ROW}", f"$B{_FIRST_ROW}"),
-        (f"{first_test}{HEADER_ROW - 1}:{_LAST_TEST_COLUMN}{HEADER_ROW - 1}", f"{first_test}{HEADER_ROW - 1}"),
+    for cells, description, source in (
+        (f"A{_FIRST_ROW}:B{_LAST_ROW}", f"$B{_FIRST_ROW}", layout.TASKS),
+        (
+            f"{first_test}{HEADER_ROW - 1}:{_LAST_TEST_COLUMN}{HEADER_ROW - 1}",
+            f"{first_test}{HEADER_ROW - 1}",
+            layout.TESTS,
+        ),
     ):
-        sheet.shade(cells, f'LEFT({description},{len(GONE)})="{GONE}"', _look(theme.WHITE, theme.ALERT_RED))
+        flag = f"{GONE} {source.name}"
+        sheet.shade(cells, f'LEFT({description},{len(flag)})="{flag}"', _look(theme.WHITE, theme.ALERT_RED))
     if matrix is layout.CP:
         check = _number_check("decimal", 0, "Enter a cost of 0 or more.")
     else:
@@ -144,7 +153,8 @@ def _head(sheet: Canvas, described: Table | Matrix) -> None:
     """The title and the hint, in rows that the input columns' styles do not reach."""
     sheet.file.set_row_style(sheet.name, 1, HEADER_ROW - 2, sheet.style(Style()))
     sheet.put((1, 1), input_pages.title_of(described), sheet.style(theme.TITLE))
-    sheet.put((2, 1), described.hint, sheet.style(theme.NOTE))
+    hint = f"{described.hint} Update matrices fills in the IDs." if isinstance(described, Matrix) else described.hint
+    sheet.put((2, 1), hint, sheet.style(theme.NOTE))
     sheet.set_height(1, 26)
     sheet.set_height(2, 20)
     titles = f"{sheet.name}!${HEADER_ROW}:${HEADER_ROW}"

@@ -19,8 +19,8 @@ _ABOUT = (
     "for the least total cost per unit."
 )
 EXAMPLE_NOTE = (
-    "The example is illustrative data: a made-up espresso machine, with times in seconds and costs in no currency.\n"
-    "Type over it, or start from an empty workbook with the command:  lbq new my-line.xlsm --blank"
+    "The example is illustrative data: a made-up espresso machine, with times in seconds and invented costs.\n"
+    "Type over it and clear its marks on OT, H, PR and CP, or make an empty workbook:  lbq new my-line.xlsm --blank"
 )
 _STEPS = {
     ("1  Describe the line", "Tasks!A5"): (
