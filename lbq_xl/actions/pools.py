@@ -15,7 +15,7 @@ from lbq_xl.line.problems import LbqError
 from lbq_xl.version import VERSION
 
 _MOST_PROCESSES = 61  # all that Windows can wait on
-_SECONDS_TO_CONNECT = 5
+_SECONDS_TO_CONNECT, _SECONDS_FOR_A_WORKER = 10, 10
 
 
 @contextmanager
@@ -40,7 +40,7 @@ def dask_pool(address: str) -> Iterator[Executor]:
         raise LbqError(f"No Dask scheduler answers at {address}. Start one, or correct the address.") from error
     with client:
         try:
-            client.wait_for_workers(1, timeout=_SECONDS_TO_CONNECT)
+            client.wait_for_workers(1, timeout=_SECONDS_FOR_A_WORKER)
         except TimeoutError as error:
             raise LbqError(f"The Dask scheduler has no workers. Start one with: dask worker {address}") from error
         try:

@@ -126,7 +126,7 @@ def _ending(job: Callable[[], Result]) -> Ending:
     except LbqError as error:
         return error
     except (BrokenExecutor, CancelledError):
-        return LbqError("the process or cluster that was solving it went away. Run the scenarios again.")
+        return LbqError("the process or cluster was lost while solving. Run the scenarios again.")
     except Exception as error:  # even a fault of ours in one scenario must not cost the others
         return LbqError(explain(error))
 

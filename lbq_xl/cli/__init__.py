@@ -11,3 +11,6 @@ def main() -> NoReturn:
         sys.exit(run(sys.argv[1:]))
     except KeyboardInterrupt:
         sys.exit("Interrupted.")
+    except BrokenPipeError:
+        sys.stdout = None  # nobody is reading, and Python would complain again as it exits
+        sys.exit(1)

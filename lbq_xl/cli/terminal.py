@@ -4,7 +4,7 @@ import io
 import re
 import signal
 import sys
-import threading
+import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 
@@ -17,6 +17,7 @@ from lbq_xl.line.results import Progress
 
 # Control characters, and those that turn the direction of the rest of a line.
 _UNSAFE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
+_SECONDS_OF_ONE_PRESS = 1.0  # a held key, or a launcher that passes the signal on, must not cost a long solve
 
 
 def prepare_streams() -> None:
@@ -73,16 +74,16 @@ def progress_display() -> Iterator[Callable[[Progress | SweepProgress], None] | 
 @contextmanager
 def stop_on_interrupt() -> Iterator[Callable[[], bool]]:
     """Whether Ctrl-C was pressed. The first only asks to stop, so results still get written; a second aborts."""
-    pressed = threading.Event()
+    presses: list[float] = []
 
     def on_interrupt(*_: object) -> None:
-        if pressed.is_set():
+        presses.append(time.monotonic())
+        if presses[-1] - presses[0] > _SECONDS_OF_ONE_PRESS:
             raise KeyboardInterrupt
-        pressed.set()
 
     before = signal.signal(signal.SIGINT, on_interrupt)
     try:
-        yield pressed.is_set
+        yield lambda: bool(presses)
     finally:
         signal.signal(signal.SIGINT, before)
 

@@ -72,9 +72,10 @@ def test_a_dask_cluster_gives_the_same_rows(path, monkeypatch):
 
 
 def test_a_cluster_that_cannot_work_is_explained_and_not_waited_for(path, monkeypatch):
-    monkeypatch.setattr(pools, "_SECONDS_TO_CONNECT", 1)
+    monkeypatch.setattr(pools, "_SECONDS_FOR_A_WORKER", 0.1)
     with cluster(workers=0) as address, pytest.raises(LbqError, match="has no workers"):
         sweep(path, scheduler=address)
+    monkeypatch.setattr(pools, "_SECONDS_TO_CONNECT", 0.1)
     with socket.socket() as silent, pytest.raises(LbqError, match="No Dask scheduler answers"):
         silent.bind(("127.0.0.1", 0))
         sweep(path, scheduler=f"tcp://127.0.0.1:{silent.getsockname()[1]}")
@@ -103,7 +104,7 @@ def test_finished_rows_outlive_a_process_that_is_killed(tmp_path):
     sweep(path, processes=2, on_progress=kill_after_the_first)
     rows = table(path)
     assert rows["Quick"][1] == 1
-    assert rows["Slow"] == ["Failed", "The process or cluster that was solving it went away. Run the scenarios again."]
+    assert rows["Slow"] == ["Failed", "The process or cluster was lost while solving. Run the scenarios again."]
 
 
 def test_stopping_at_once_keeps_the_table_of_the_last_sweep(path):

@@ -6,9 +6,11 @@ import select
 import signal
 import subprocess
 import sys
+from types import SimpleNamespace
 
 import pytest
 
+from lbq_xl.cli import terminal
 from tests.actions.workbooks import hard_line, text_of, write
 
 LBQ = [sys.executable, "-m", "lbq_xl"]
@@ -18,11 +20,11 @@ needs_a_terminal = pytest.mark.skipif(sys.platform == "win32", reason="Windows h
 
 def interrupted(arguments, once_it_shows):
     """Run with standard error on a terminal, and press Ctrl-C. Gives the exit status, the JSON and the screen."""
-    screen, terminal = os.openpty()
+    screen, device = os.openpty()
     settings = os.environ | {"TERM": "xterm", "COLUMNS": "120"}
     shown, pressed = b"", False
     with subprocess.Popen(
-        [*LBQ, *arguments, "--json"], stdout=subprocess.PIPE, stderr=terminal, env=settings, process_group=0
+        [*LBQ, *arguments, "--json"], stdout=subprocess.PIPE, stderr=device, env=settings, process_group=0
     ) as process:
         try:
             while process.poll() is None or select.select([screen], [], [], 0)[0]:
@@ -35,7 +37,7 @@ def interrupted(arguments, once_it_shows):
         finally:
             process.kill()
             os.close(screen)
-            os.close(terminal)
+            os.close(device)
 
 
 @needs_a_terminal
@@ -58,6 +60,17 @@ def test_a_sweep_shows_its_progress_and_ctrl_c_keeps_the_finished_rows(tmp_path)
     assert (status, plans["Quick"]["stations"], plans["Slow"]["status"]) == (0, 1, "unsolved")
     assert "Traceback" not in screen
     assert "Not solved" in text_of(path, "Scenario results")
+
+
+def test_only_a_later_ctrl_c_gives_up(monkeypatch):
+    monkeypatch.setattr(terminal, "time", SimpleNamespace(monotonic=iter([0, 0.1, 5]).__next__))
+    with terminal.stop_on_interrupt() as should_stop:
+        assert not should_stop()
+        signal.raise_signal(signal.SIGINT)
+        signal.raise_signal(signal.SIGINT)
+        assert should_stop()
+        with pytest.raises(KeyboardInterrupt):
+            signal.raise_signal(signal.SIGINT)
 
 
 def test_a_code_page_without_the_planners_letters_loses_nothing(tmp_path):
