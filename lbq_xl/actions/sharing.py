@@ -7,11 +7,15 @@ from lbq_xl.actions.results import current_pages
 from lbq_xl.books.book import Book
 from lbq_xl.books.file import FileBook, ensure_writable
 from lbq_xl.books.file_reader import FileReader
-from lbq_xl.books.inputs import input_grids, input_sheets
+from lbq_xl.books.freshness import FINGERPRINT_NAME
+from lbq_xl.books.inputs import input_grids
 from lbq_xl.books.publishing import claim, publish, set_status
 from lbq_xl.line.problems import FileError, InputError, LbqError
 from lbq_xl.sheets.input_pages import input_pages
+from lbq_xl.sheets.layout import SCENARIOS
 from lbq_xl.sheets.reading import read_line
+from lbq_xl.sheets.report.scenario_inputs import scenario_inputs_page
+from lbq_xl.sheets.report.scenarios import SCENARIO_RESULTS
 
 _REPORT_NAME = "lbq_report"
 
@@ -36,16 +40,19 @@ def share(book: Book, target: Path | str) -> str:
 def _write(book: Book, target: Path) -> None:
     from lbq_xl.books.xlsx.cells import new_workbook  # here, as it loads excelize
 
-    pages = current_pages(book)
-    reading = read_line(input_grids(book))
+    pages, grids = current_pages(book), input_grids(book)
+    reading = read_line(grids)
     assert reading.line is not None  # or the results would not be current
+    inputs = input_pages(reading.line, reading.money_format, reading.time_format)
+    if any(page.name == SCENARIO_RESULTS for page in pages):
+        inputs.append(scenario_inputs_page(grids[SCENARIOS.name]))
     with tempfile.TemporaryDirectory() as folder:
         blank = Path(folder, "report.xlsx")
         blank.write_bytes(new_workbook(pages[0].name, "Line plan"))
         with FileBook(blank) as report:
             claim(report, pages[0].name, pages[0].name)
             publish(report, pages)
-            for page in input_pages(reading.line, reading.money_format, reading.time_format):
+            for page in inputs:
                 report.refill(page)
             report.define(_REPORT_NAME, '"yes"')
             report.save(target)
@@ -55,15 +62,15 @@ def _ensure_fit_for_report(book: Book, target: Path) -> None:
     if target.suffix.lower() != ".xlsx":
         raise InputError(f"The report has no macros, so its name must end in .xlsx, as in {target.stem}.xlsx.")
     is_the_book = isinstance(book, FileBook) and target.exists() and target.samefile(book.path)
-    if is_the_book or _holds_a_line(target):
-        raise FileError(f"{target.name} is a workbook with a line of its own. Give the report another name.")
+    if is_the_book or (target.is_file() and target.stat().st_size and not _is_a_report(target)):
+        raise FileError(f"{target.name} exists already, and is not an earlier report. Give the report another name.")
     ensure_writable(target)
 
 
-def _holds_a_line(path: Path) -> bool:
-    """An earlier report may be replaced, but not a workbook that someone plans in."""
+def _is_a_report(path: Path) -> bool:
+    """Once someone has solved a report, it holds work of theirs."""
     try:
         with FileReader(path) as reader:
-            return _REPORT_NAME not in reader.names() and bool(input_sheets(reader))
+            return _REPORT_NAME in reader.names() and FINGERPRINT_NAME not in reader.names()
     except InputError:
         return False

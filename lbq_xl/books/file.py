@@ -9,6 +9,8 @@ from pathlib import Path
 from typing import Self
 from xml.etree.ElementTree import ParseError
 
+from openpyxl.formula.tokenizer import TokenizerError
+
 from lbq_xl.books.file_reader import FileReader
 from lbq_xl.books.saving import ensure_writable, save_atomically
 from lbq_xl.books.xlsx.changes import Changes, changed
@@ -17,6 +19,8 @@ from lbq_xl.sheets.grid import Grid
 from lbq_xl.sheets.page import Block, Page
 
 __all__ = ["FileBook", "ensure_writable"]
+
+_UNWRITABLE = (RuntimeError, OSError, ValueError, zipfile.BadZipFile, zlib.error, ParseError, TokenizerError)
 
 
 class FileBook:
@@ -94,6 +98,6 @@ class FileBook:
         self.close()  # what it reads is about to be out of date, and Windows cannot replace an open file
         try:
             self._data = changed(self._data, self._changes, target.suffix.lower())
-        except (RuntimeError, OSError, zipfile.BadZipFile, zlib.error, ParseError, UnicodeError) as error:
+        except _UNWRITABLE as error:
             raise FileError(f"{target} could not be written, and is as it was: {error}.") from error
         self._changes = Changes()

@@ -4,6 +4,9 @@ import math
 import unicodedata
 from functools import lru_cache
 
+from lbq_xl.sheets.page import Link, Page, cell_text
+
+_USUAL_ROW = 15
 _WIDTHS = (
     dict.fromkeys("ijlI .,:;'!|", 0.5)
     | dict.fromkeys('frtJ()-"/[]', 0.7)
@@ -22,6 +25,22 @@ def text_height(text: str, width: float, size: float = 10) -> float:
     """The points of height that the text needs when it wraps at this width."""
     room = max(width - 1, 1)
     return sum(_lines(paragraph, room, size) for paragraph in text.split("\n")) * size * 1.3 + 2
+
+
+def wrapped_heights(page: Page) -> dict[int, float]:
+    """For the rows whose text takes several lines. Not every program fits rows when it opens a file."""
+    heights: dict[int, float] = {}
+    for block in (block for block in page.blocks if block.height is None and block.span == 1):
+        top, left = block.corner
+        widths = page.widths[left - 1 : left - 1 + len(block.styles)]
+        for place, (style, width) in enumerate(zip(block.styles, widths, strict=False)):
+            for row, contents in enumerate(block.rows if style.wrap else (), top):
+                content = contents[place] if place < len(contents) else None
+                text = content.text if isinstance(content, Link) else content
+                if isinstance(text, str):
+                    height = text_height(cell_text(text), width - style.indent, style.size)
+                    heights[row] = max(heights.get(row, 0), height)
+    return {row: height for row, height in heights.items() if height > _USUAL_ROW}
 
 
 def _lines(paragraph: str, room: float, size: float) -> int:

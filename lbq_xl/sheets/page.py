@@ -1,5 +1,6 @@
 """What to put on a sheet, described once for both kinds of book."""
 
+import math
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -10,6 +11,7 @@ from lbq_xl.sheets.grid import Position, column_letters
 SHAPE_PREFIX = "LBQ "
 """Starts the name of each chart and picture of ours, which tells them from the planner's."""
 
+_WIDEST_PRINT = 260  # characters; more on one page would print at under half size
 _LONGEST_TEXT = 32_767
 _UNSTORABLE = re.compile("[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]")
 
@@ -115,10 +117,11 @@ class Picture:
 
 @dataclass(frozen=True)
 class Page:
-    """The whole content of a sheet that we own. It prints one page wide.
+    """The whole content of a sheet that we own. It prints one page wide, unless it would be too small to read.
 
     `widths` are in characters. Rows down to `header_row` stay in view, and that row repeats in print.
     An `optional` page has nothing to tell: it clears an earlier one, and is not worth a new sheet.
+    `new_page_at` is a row that starts a printed page, which a book may ignore.
     """
 
     name: str
@@ -130,6 +133,12 @@ class Page:
     landscape: bool = False
     one_page: bool = False
     optional: bool = False
+    new_page_at: int | None = None
+
+    @property
+    def pages_across(self) -> int:
+        """With more than one, the first column stays in view and repeats in print, as the header row does."""
+        return 1 if self.one_page or self.charts else math.ceil(sum(self.widths) / _WIDEST_PRINT) or 1
 
 
 def cell_text(text: str) -> str:

@@ -7,14 +7,17 @@ from pytest import approx
 
 from lbq_xl.actions.reporting import reported_inputs
 from lbq_xl.actions.results import publish_plan
+from lbq_xl.actions.scenarios import sweep
 from lbq_xl.actions.sharing import share
 from lbq_xl.books.file import FileBook
+from lbq_xl.books.inputs import input_grids
 from lbq_xl.line.model import Plan
 from lbq_xl.line.problems import FileError, InputError
 from lbq_xl.line.results import Comparison
 from lbq_xl.sheets.page import Block
+from lbq_xl.sheets.reading import read_line
 from lbq_xl.version import VERSION
-from tests.books.planners_workbook import parts_of
+from tests.books.planners_workbook import parts_of, planners_workbook
 from tests.sheets.report.plans import solved
 
 # Not the cheapest, which has one station, so a report that shows it was not solved anew. It costs 2 * 10 + 0.1 * 50.
@@ -38,6 +41,9 @@ def unsolved(tmp_path):
         costs.write_column("A1", ["Name", "Cycle time", "Station cost"])
         costs.write_column("B1", ["Value", 10])
         costs.write("B3", 10, book.add_format({"num_format": '#,##0.00 "kr"'}))
+        scenarios = book.add_worksheet("Scenarios")
+        scenarios.write_row("A1", ["Scenario", "secret remark", "Cycle time", "Station cost"])
+        scenarios.write_row("A2", ["Dear", "secret deal", None, 30])
         book.add_worksheet("secret").write("A1", 6)
     return path
 
@@ -106,15 +112,33 @@ def test_results_that_are_out_of_date_are_refused(path):
     assert not path.with_name("report.xlsx").exists()
 
 
-def test_an_earlier_report_is_replaced_but_never_a_workbook_with_a_line(path):
+def test_an_earlier_report_is_replaced_but_no_other_file(path):
     shared(path)
     shared(path)
-    before = path.read_bytes()
-    path.with_name("other.xlsx").write_bytes(before)
-    for name in (path.name, "other.xlsx"):
+    path.with_name("other.xlsx").write_bytes(path.read_bytes())
+    planners_workbook(path.with_name("budget.xlsx"))
+    publish_kept_plan(shared(path, "worked on.xlsx"))
+    for name in (path.name, "other.xlsx", "budget.xlsx", "worked on.xlsx"):
+        before = path.with_name(name).read_bytes()
         with pytest.raises(FileError, match="another name"):
             shared(path, name)
         assert path.with_name(name).read_bytes() == before
+
+
+def test_the_inputs_in_the_report_read_as_the_same_line(path):
+    with FileBook(path) as book, FileBook(shared(path)) as report:
+        assert read_line(input_grids(report)).line == read_line(input_grids(book)).line
+
+
+def test_scenario_results_come_with_what_each_scenario_changed(path):
+    assert "Scenarios" not in openpyxl.load_workbook(shared(path)).sheetnames
+    with FileBook(path) as book:
+        sweep(book, processes=1)
+        book.save()
+    report = shared(path)
+    rows = openpyxl.load_workbook(report)["Scenarios"].iter_rows(min_row=4, values_only=True)
+    assert list(rows) == [("Scenario", "Station cost"), ("Dear", 30)]
+    assert [name for name, content in parts_of(report).items() if b"secret" in content] == []
 
 
 def test_a_report_must_be_an_xlsx_file(path):

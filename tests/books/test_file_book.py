@@ -161,3 +161,47 @@ def test_a_workbook_without_styles_gets_ours(tmp_path):
     solve(path)
     assert b"numFmt" in parts_of(path)["xl/styles1.xml"]
     assert b'<font><sz val="11"/>' in parts_of(path)["xl/styles1.xml"]
+
+
+def with_rows(tmp_path, rows):
+    path = tmp_path / "line.xlsx"
+    with xlsxwriter.Workbook(path) as book:
+        book.add_worksheet("Mine").set_column("C:C", 9, book.add_format({"num_format": "0.000"}))
+    parts = parts_of(path)
+    sheet = "xl/worksheets/sheet1.xml"
+    parts[sheet] = parts[sheet].replace(b"<sheetData/>", f"<sheetData>{rows}</sheetData>".encode())
+    rewrite(path, parts)
+    return path
+
+
+def test_writing_over_the_first_cell_of_a_filled_down_formula_keeps_the_others(tmp_path):
+    path = with_rows(
+        tmp_path,
+        '<row r="1"><c r="B1"><f t="shared" ref="B1:B3" si="0">IF(A1&lt;$A$9,1,2)</f><v>2</v></c></row>'
+        '<row r="2"><c r="B2"><f t="shared" si="0"/><v>2</v></c></row>'
+        '<row r="3"><c r="B3"><f t="shared" si="0"/><v>1</v></c></row>',
+    )
+    type_into(path, "Mine", (1, 2), 7.0)
+    formulas = [cell.value for cell in openpyxl.load_workbook(path)["Mine"]["B"]]
+    assert formulas == [7, "=IF(A2<$A$9,1,2)", "=IF(A3<$A$9,1,2)"]
+    assert [cell.value for cell in values(path)["Mine"]["B"]] == [7, 2, 1]
+
+
+def test_an_edit_finds_cells_that_do_not_state_their_place(tmp_path):
+    path = with_rows(tmp_path, "<row><c><v>1</v></c></row><row><c><v>2</v></c><c><v>3</v></c><c><v>4</v></c></row>")
+    type_into(path, "Mine", (2, 2), True)
+    assert list(values(path)["Mine"].values) == [(1, None, None), (2, True, 4)]
+
+
+def test_a_new_cell_without_a_style_takes_its_columns(tmp_path):
+    path = with_rows(tmp_path, "")
+    type_into(path, "Mine", (4, 3), 0.1 + 0.2)
+    cell = values(path)["Mine"]["C4"]
+    assert (cell.value, cell.number_format) == (0.30000000000000004, "0.000")
+
+
+def test_a_page_too_wide_to_print_on_one_keeps_its_first_column_in_view(path):
+    write(path, Page("Wide", [Block((9, 100), [[1.0]])], [6.5] * 100, header_row=4, new_page_at=9))
+    sheet = values(path)["Wide"]
+    assert (sheet.freeze_panes, sheet.print_title_cols, sheet.print_title_rows) == ("B5", "$A:$A", "$4:$4")
+    assert (sheet.page_setup.fitToWidth, [after.id for after in sheet.row_breaks.brk]) == (3, [8])

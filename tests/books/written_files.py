@@ -16,8 +16,8 @@ SMALL = solved(small_line())
 # The children of a worksheet in ECMA-376, part 1, 18.3.1.99, as far as these tests make them.
 SHEET_ORDER = """
     sheetPr dimension sheetViews sheetFormatPr cols sheetData sheetProtection autoFilter mergeCells
-    conditionalFormatting dataValidations hyperlinks printOptions pageMargins pageSetup headerFooter ignoredErrors
-    drawing legacyDrawing AlternateContent tableParts extLst
+    conditionalFormatting dataValidations hyperlinks printOptions pageMargins pageSetup headerFooter rowBreaks
+    colBreaks ignoredErrors drawing legacyDrawing AlternateContent tableParts extLst
 """
 
 

@@ -1,12 +1,9 @@
-"""Writes cells, styles and print set-up through excelize."""
+"""How cells look and print, as excelize writes it: styles, widths, merges, links, panes and page set-up."""
 
-import math
-import re
 import tempfile
 import zipfile
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import replace
 from datetime import UTC, datetime
 from itertools import groupby
 from pathlib import Path
@@ -14,18 +11,13 @@ from pathlib import Path
 import excelize
 
 from lbq_xl.books.xlsx.package import Package
-from lbq_xl.books.xlsx.stored_values import stored_text
+from lbq_xl.books.xlsx.rows import styles_of
 from lbq_xl.sheets import theme
-from lbq_xl.sheets.grid import Position, cell_name, column_letters
-from lbq_xl.sheets.measure import text_height
-from lbq_xl.sheets.page import Block, Content, Formula, Link, Page, Style, cell_text, quoted, split_reference
+from lbq_xl.sheets.grid import cell_name, column_letters
+from lbq_xl.sheets.page import Block, Link, Page, Style, quoted
 
 _A4 = 9
-_TALLEST_ROW = 409
-_USUAL_ROW = 15
-_WIDEST_PRINT = 260  # characters; more on one page would print at under half size
 _WHOLE_SHEET = "A1:XFD1048576"
-_FILLED_CELL = re.compile(r'<c(?=\s)[^>]*?\sr="(\w+)"[^>]*(?<!/)>')
 
 
 def new_workbook(first_sheet: str, title: str) -> bytes:
@@ -37,20 +29,21 @@ def new_workbook(first_sheet: str, title: str) -> bytes:
         return _saved(file)
 
 
-def written(package: Package, pages: Iterable[Page], blocks: Mapping[str, Sequence[Block]]) -> bytes:
-    """The workbook with these pages' sheets set up, and these blocks on their sheets."""
-    before = {name: package.text(part) for name, part in package.sheets().items() if name in blocks}
+def dressed(
+    package: Package, pages: Iterable[Page], blocks: Mapping[str, Sequence[Block]]
+) -> tuple[Package, dict[Style, int]]:
+    """The workbook with these pages' sheets set up and ready for these blocks, and the number of each style."""
+    sheets, styles = package.sheets(), {}
     with _closing(excelize.open_reader(package.zipped(zipfile.ZIP_STORED))) as file:
-        styles: dict[Style, int] = {}
         for page in pages:
             _lay_out(file, page)
-            _set_up_printing(file, page, is_new="<pageSetup" not in before[page.name])
-        for sheet in blocks:
-            filled = set(_FILLED_CELL.findall(before[sheet]))
-            for block in blocks[sheet]:
-                _write(file, sheet, block, styles, filled)
-            _state_size(file, sheet, blocks[sheet])
-        return _saved(file)
+            _set_up_printing(file, page, is_new="<pageSetup" not in package.text(sheets[page.name]))
+        for sheet, block in ((name, block) for name in blocks for block in blocks[name] if block.rows):
+            _merge_and_link(file, sheet, block)
+            for style in (style for row in styles_of(block).values() for style in row):
+                if style not in styles:
+                    styles[style] = file.new_style(described(style))
+        return Package(_saved(file)), styles
 
 
 @contextmanager
@@ -69,17 +62,22 @@ def _saved(file: excelize.File) -> bytes:
 
 
 def _lay_out(file: excelize.File, page: Page) -> None:
-    sheet = page.name
-    for column, width in enumerate(page.widths, 1):
-        file.set_col_width(sheet, column_letters(column), column_letters(column), width)
+    sheet, first = page.name, 1
+    for width, run in groupby(page.widths):
+        last = first + len(list(run)) - 1
+        file.set_col_width(sheet, column_letters(first), column_letters(last), width)
+        first = last + 1
+    file.set_sheet_dimension(sheet, "A1")
     file.set_sheet_view(sheet, 0, excelize.ViewOptions(show_grid_lines=False))
     # IDs such as 007 are text on purpose, and need no green triangle.
     file.add_ignored_errors(sheet, _WHOLE_SHEET, excelize.IgnoredErrorsType.IgnoredErrorsNumberStoredAsText)
-    for number, height in _wrapped_heights(page).items():
-        file.set_row_height(sheet, number, min(height, _TALLEST_ROW))
-    if row := page.header_row:
-        below = cell_name((row + 1, 1))
-        file.set_panes(sheet, excelize.Panes(freeze=True, y_split=row, top_left_cell=below, active_pane="bottomLeft"))
+    if rows := page.header_row:
+        columns = int(page.pages_across > 1)
+        corner, pane = cell_name((rows + 1, columns + 1)), "bottomRight" if columns else "bottomLeft"
+        panes = excelize.Panes(freeze=True, x_split=columns, y_split=rows, top_left_cell=corner, active_pane=pane)
+        file.set_panes(sheet, panes)
+    if page.new_page_at:
+        file.insert_page_break(sheet, cell_name((page.new_page_at, 1)))
 
 
 def _set_up_printing(file: excelize.File, page: Page, *, is_new: bool) -> None:
@@ -88,7 +86,7 @@ def _set_up_printing(file: excelize.File, page: Page, *, is_new: bool) -> None:
     layout = excelize.PageLayoutOptions(
         size=_A4 if is_new else None,
         orientation="landscape" if page.landscape else "portrait",
-        fit_to_width=math.ceil(sum(page.widths) / _WIDEST_PRINT) or 1,
+        fit_to_width=page.pages_across,
         fit_to_height=int(page.one_page),
     )
     file.set_page_layout(page.name, layout)
@@ -98,80 +96,13 @@ def _set_up_printing(file: excelize.File, page: Page, *, is_new: bool) -> None:
         file.set_header_footer(page.name, excelize.HeaderFooterOptions(odd_footer="&L&8&A&R&8Page &P of &N"))
 
 
-def _state_size(file: excelize.File, sheet: str, blocks: Sequence[Block]) -> None:
-    """Some programs read no further than a sheet says that it goes."""
-    _, before = split_reference("!" + file.get_sheet_dimension(sheet).rpartition(":")[2])
-    ends = [before or (1, 1)]
-    for block in blocks:
-        top, left = block.corner
-        ends += [(top + len(block.rows) - 1, left + max(block.span, *map(len, block.rows)) - 1)] if block.rows else []
-    file.set_sheet_dimension(sheet, f"A1:{cell_name((max(row for row, _ in ends), max(col for _, col in ends)))}")
-
-
-def _wrapped_heights(page: Page) -> dict[int, float]:
-    """For the rows whose text takes several lines. Not every program fits rows when it opens a file."""
-    heights: dict[int, float] = {}
-    for block in (block for block in page.blocks if block.height is None and block.span == 1):
-        for place, (style, width) in enumerate(zip(block.styles, page.widths[block.corner[1] - 1 :], strict=False)):
-            for row, contents in enumerate(block.rows if style.wrap else (), block.corner[0]):
-                content = contents[place] if place < len(contents) else None
-                text = content.text if isinstance(content, Link) else content
-                if isinstance(text, str):
-                    height = text_height(cell_text(text), width - style.indent, style.size)
-                    heights[row] = max(heights.get(row, 0), height)
-    return {row: height for row, height in heights.items() if height > _USUAL_ROW}
-
-
-def _write(file: excelize.File, sheet: str, block: Block, styles: dict[Style, int], filled: set[str]) -> None:
-    if not block.rows:
-        return
+def _merge_and_link(file: excelize.File, sheet: str, block: Block) -> None:
     top, left = block.corner
-    bottom = top + len(block.rows) - 1
-    for position, content in block.cells():
-        cell = cell_name(position)
-        if content is not None or cell in filled:  # a matrix is mostly empty, and so it stays small
-            _put(file, sheet, cell, content)
-            filled.add(cell)
-    for first, last, style in _styled_areas(block):
-        if style not in styles:
-            styles[style] = file.new_style(described(style))
-        file.set_cell_style(sheet, cell_name(first), cell_name(last), styles[style])
     if block.span > 1:
         file.merge_cell(sheet, cell_name(block.corner), cell_name((top, left + block.span - 1)))
-    if block.height is not None:
-        for row in range(top, bottom + 1):
-            file.set_row_height(sheet, row, min(block.height, _TALLEST_ROW))
-
-
-def _styled_areas(block: Block) -> Iterator[tuple[Position, Position, Style]]:
-    """The first and last cell of each rectangle that has one style."""
-    shaded = {shade: [replace(style, fill=shade) for style in block.styles] for shade in set(block.shades.values())}
-    top, left = block.corner
-    for shade, rows in groupby(range(len(block.rows)), key=block.shades.get):
-        places = list(rows)
-        for column, style in enumerate(shaded[shade] if shade else block.styles, left):
-            yield (top + places[0], column), (top + places[-1], column + block.span - 1), style
-
-
-def _put(file: excelize.File, sheet: str, cell: str, content: Content) -> None:
-    """One typed call a cell: excelize's calls for a whole row or column cost more per cell."""
-    match content:
-        case None | "":
-            file.set_cell_default(sheet, cell, "")
-        case str():
-            file.set_cell_str(sheet, cell, stored_text(content))
-        case bool():
-            file.set_cell_bool(sheet, cell, content)
-        case Formula():
-            file.set_cell_default(sheet, cell, "")
-            file.set_cell_formula(sheet, cell, content.text)
-        case Link():
-            _put(file, sheet, cell, content.text)
-            file.set_cell_hyperlink(sheet, cell, f"{quoted(content.sheet)}!{content.cell}", "Location")
-        case _ if math.isfinite(content):
-            file.set_cell_float(sheet, cell, float(content), -1, 64)
-        case _:
-            _put(file, sheet, cell, str(content))
+    for position, content in block.cells():
+        if isinstance(content, Link):
+            file.set_cell_hyperlink(sheet, cell_name(position), f"{quoted(content.sheet)}!{content.cell}", "Location")
 
 
 def described(style: Style) -> excelize.Style:

@@ -7,8 +7,10 @@ from dataclasses import dataclass, field
 from lbq_xl.books.xlsx import workbook
 from lbq_xl.books.xlsx.drawings import redraw
 from lbq_xl.books.xlsx.package import Package, element
-from lbq_xl.books.xlsx.stored_values import Cells, with_values
+from lbq_xl.books.xlsx.rows import with_blocks
+from lbq_xl.books.xlsx.stored_values import Cells, with_quoted_values
 from lbq_xl.books.xlsx.tables import refit_tables
+from lbq_xl.sheets.measure import wrapped_heights
 from lbq_xl.sheets.page import Block, Page, quoted
 
 _LAYOUT = element(
@@ -34,23 +36,24 @@ class Changes:
 
 def changed(data: bytes, changes: Changes, suffix: str) -> bytes:
     """The workbook with these changes, as a file whose name ends in `suffix`."""
-    from lbq_xl.books.xlsx.lending import write_cells  # here, so that a command that only reads does not load excelize
+    from lbq_xl.books.xlsx.lending import dress  # here, so that a command that only reads does not load excelize
 
     package, blocks = Package(data), changes.blocks()
-    cells = {name: _cells(on_sheet) for name, on_sheet in blocks.items()}
+    cells = {name: _cells(blocks[name]) for name in changes.pages}
     for name, page in changes.pages.items():
         _make_room(package, page, hidden=name in changes.hidden)
         blocks[name] += refit_tables(package, package.sheets()[name], cells[name])
-    write_cells(package, changes.pages, blocks)
-
-    sheets, on_pages = package.sheets(), {name: cells[name] for name in changes.pages}
+    sheets, styles = package.sheets(), dress(package, changes.pages, blocks)
+    for name in blocks:
+        heights = wrapped_heights(changes.pages[name]) if name in changes.pages else {}
+        package.put(sheets[name], with_blocks(package.text(sheets[name]), blocks[name], styles, heights))
     for name, page in changes.pages.items():
-        redraw(package, sheets[name], page, on_pages)
-    calculating = {name: part for name, part in sheets.items() if _FORMULA.search(package.parts.get(part, b""))}
-    for name, part in calculating.items():
-        if name in cells or any(page.encode() in package.parts[part] for page in on_pages):
-            package.put(part, with_values(package.text(part), cells.get(name, {}), on_pages))
+        redraw(package, sheets[name], page, cells)
 
+    calculating = [part for part in sheets.values() if _FORMULA.search(package.parts.get(part, b""))]
+    for part in calculating:
+        if any(page.encode() in package.parts[part] for page in cells):
+            package.put(part, with_quoted_values(package.text(part), cells))
     for name, refers_to in changes.names.items():
         workbook.define(package, name, refers_to)
     workbook.drop_calculation_chain(package)
@@ -73,4 +76,5 @@ def _make_room(package: Package, page: Page, *, hidden: bool) -> None:
     else:
         workbook.add_sheet(package, page.name, hidden=hidden)
     if row := page.header_row:
-        workbook.define(package, "_xlnm.Print_Titles", f"{quoted(page.name)}!${row}:${row}", page.name)
+        titles = [*(["$A:$A"] if page.pages_across > 1 else []), f"${row}:${row}"]
+        workbook.define(package, "_xlnm.Print_Titles", ",".join(f"{quoted(page.name)}!{t}" for t in titles), page.name)

@@ -1,12 +1,14 @@
 """A native chart's XML, with its figures cached so that previews and Protected View can draw it."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from html import escape
 
 from lbq_xl.books.xlsx.package import XML
 from lbq_xl.sheets import theme
 from lbq_xl.sheets.grid import Position
+from lbq_xl.sheets.measure import text_width
 from lbq_xl.sheets.page import Chart, Content, cell_text, reference
+from lbq_xl.sheets.report.formats import shown, whole
 
 CHART = "http://schemas.openxmlformats.org/drawingml/2006/chart"
 DRAWING = "http://schemas.openxmlformats.org/drawingml/2006/main"
@@ -16,11 +18,13 @@ _LEVEL = ' rot="1" vert="horz"'
 _SPACED = '" "0" "'  # so that the numbers of many stations do not run together
 _ONE_LINE = ' wrap="none"'
 _MOST_LABELS = 20
+_MOST_FOR_TEXT = 0.45
+_WHOLE_STEPS_FROM = 20
 _LONGEST_LABEL = 255
 
 
-def chart_xml(chart: Chart, cells: Mapping[Position, Content]) -> str:
-    """`cells` are those of the sheet that the chart draws on."""
+def chart_xml(chart: Chart, cells: Mapping[Position, Content], width: float) -> str:
+    """`cells` are those of the sheet that the chart draws on. `width` is the chart's, in characters."""
     count = chart.source.last[1] - chart.source.first[1]
     series = [_series(chart, cells, index, is_line=index >= count - chart.lines) for index in range(count)]
     bars, lines = "".join(series[: count - chart.lines]), "".join(series[count - chart.lines :])
@@ -38,7 +42,7 @@ def chart_xml(chart: Chart, cells: Mapping[Position, Content]) -> str:
     return (
         f'{XML}<c:chartSpace xmlns:c="{CHART}" xmlns:a="{DRAWING}"><c:roundedCorners val="0"/>'
         f'<c:chart>{_title(chart.title)}<c:autoTitleDeleted val="0"/>'
-        f"<c:plotArea>{_layout(chart)}{plot}{_axes(chart, is_labelled=_is_labelled(chart))}</c:plotArea>"
+        f"<c:plotArea>{_layout(chart, cells, width)}{plot}{_axes(chart, cells)}</c:plotArea>"
         f'{legend}<c:plotVisOnly val="0"/><c:dispBlanksAs val="gap"/></c:chart>'
         f"<c:spPr>{_fill(theme.WHITE)}{_stroke(theme.HAIRLINE)}</c:spPr>{_text()}</c:chartSpace>"
     )
@@ -50,13 +54,30 @@ def _is_labelled(chart: Chart) -> bool:
     return right - left == 1 and bottom - top <= _MOST_LABELS
 
 
-def _layout(chart: Chart) -> str:
+def _column(chart: Chart, cells: Mapping[Position, Content], column: int) -> list[Content]:
+    return [cells.get((row, column)) for row in range(chart.source.first[0] + 1, chart.source.last[0] + 1)]
+
+
+def _largest(chart: Chart, cells: Mapping[Position, Content]) -> float:
+    columns = range(chart.source.first[1] + 1, chart.source.last[1] + 1)
+    figures = (figure for column in columns for figure in _column(chart, cells, column))
+    return max((figure for figure in figures if isinstance(figure, int | float)), default=0)
+
+
+def _layout(chart: Chart, cells: Mapping[Position, Content], width: float) -> str:
     """Left to itself, a chart lets the label of its longest bar run over the edge."""
     if chart.kind != "bar" or not _is_labelled(chart):
         return "<c:layout/>"
+
+    def share(texts: Iterable[object]) -> float:
+        return min((max((text_width(str(text), 9) for text in texts), default=0) + 2) / width, _MOST_FOR_TEXT)
+
+    left = share(_column(chart, cells, chart.categories or chart.source.first[1]))
+    right = share([shown(_largest(chart, cells), chart.number_format)])
     return (
         '<c:layout><c:manualLayout><c:layoutTarget val="inner"/><c:xMode val="edge"/><c:yMode val="edge"/>'
-        '<c:x val="0.27"/><c:y val="0.14"/><c:w val="0.53"/><c:h val="0.82"/></c:manualLayout></c:layout>'
+        f'<c:x val="{left:.3f}"/><c:y val="0.14"/><c:w val="{1 - left - right:.3f}"/><c:h val="0.82"/>'
+        "</c:manualLayout></c:layout>"
     )
 
 
@@ -100,27 +121,33 @@ def _data(kind: str, sheet: str, cells: Mapping[Position, Content], rows: Sequen
 
 
 def _labels(number_format: str) -> str:
-    shown = {"LegendKey": 0, "Val": 1, "CatName": 0, "SerName": 0, "Percent": 0, "BubbleSize": 0}
+    flags = {"LegendKey": 0, "Val": 1, "CatName": 0, "SerName": 0, "Percent": 0, "BubbleSize": 0}
     return (
         f"<c:dLbls>{_number_format(number_format)}<c:spPr><a:noFill/></c:spPr>{_text(_ONE_LINE)}"
         '<c:dLblPos val="outEnd"/>'
-        + "".join(f'<c:show{what} val="{on}"/>' for what, on in shown.items())
+        + "".join(f'<c:show{what} val="{on}"/>' for what, on in flags.items())
         + "</c:dLbls>"
     )
 
 
-def _axes(chart: Chart, *, is_labelled: bool) -> str:
-    is_upright = chart.kind == "column"
-    ticks = '<c:majorTickMark val="none"/><c:minorTickMark val="none"/><c:tickLblPos val="nextTo"/>'
+def _ticks(labels: str) -> str:
+    return f'<c:majorTickMark val="none"/><c:minorTickMark val="none"/><c:tickLblPos val="{labels}"/>'
+
+
+def _axes(chart: Chart, cells: Mapping[Position, Content]) -> str:
+    is_upright, is_labelled = chart.kind == "column", _is_labelled(chart)
+    scale = whole(chart.number_format) if _largest(chart, cells) >= _WHOLE_STEPS_FROM else chart.number_format
     grid = "" if is_labelled else f"<c:majorGridlines><c:spPr>{_stroke(theme.HAIRLINE)}</c:spPr></c:majorGridlines>"
     return (
         f'<c:catAx><c:axId val="1"/><c:scaling><c:orientation val="{"minMax" if is_upright else "maxMin"}"/>'
-        f'</c:scaling><c:delete val="0"/><c:axPos val="{"b" if is_upright else "l"}"/>{_number_format(_SPACED)}{ticks}'
+        f'</c:scaling><c:delete val="0"/><c:axPos val="{"b" if is_upright else "l"}"/>'
+        f"{_number_format(_SPACED)}{_ticks('nextTo')}"
         f'<c:spPr>{_stroke(theme.MUTED)}</c:spPr>{_text(_LEVEL)}<c:crossAx val="2"/><c:crosses val="autoZero"/>'
         '<c:auto val="0"/><c:noMultiLvlLbl val="1"/></c:catAx>'
         '<c:valAx><c:axId val="2"/><c:scaling><c:orientation val="minMax"/><c:min val="0"/></c:scaling>'
         f'<c:delete val="{int(is_labelled)}"/><c:axPos val="{"l" if is_upright else "t"}"/>{grid}'
-        f"{_number_format(chart.number_format)}{ticks}<c:spPr><a:ln><a:noFill/></a:ln></c:spPr>"
+        f"{_number_format(scale)}{_ticks('nextTo' if is_upright else 'high')}"
+        f"<c:spPr><a:ln><a:noFill/></a:ln></c:spPr>{_text(_LEVEL)}"
         '<c:crossAx val="1"/><c:crosses val="autoZero"/><c:crossBetween val="between"/></c:valAx>'
     )
 

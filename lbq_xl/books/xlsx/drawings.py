@@ -21,6 +21,7 @@ _HAS_OUR_NAME = re.compile(rf'cNvPr\s[^>]*\bname="{SHAPE_PREFIX}')
 _PLACE = re.compile(r"[<:](?:col|row)(?:Off)?>(-?\d+)<")
 _SIGNATURE = b"tEXtSoftware\0lbq-xl"
 _PNG_HEADER = 33
+_USUAL_CHART_WIDTH = 50
 _EMU_PER_POINT = 12_700
 
 
@@ -33,7 +34,8 @@ def redraw(package: Package, sheet: str, page: Page, cells: Mapping[str, Mapping
         return
     drawing = drawing or _add_drawing(package, sheet)
     for chart in page.charts:
-        xml = chart_xml(chart, cells.get(chart.source.page, {})).encode("utf-8")
+        width = sum(page.widths[chart.first[1] - 1 : chart.last[1]]) or _USUAL_CHART_WIDTH
+        xml = chart_xml(chart, cells.get(chart.source.page, {}), width).encode("utf-8")
         _, relation = package.add(drawing, "chart", "xl/charts/chart{}.xml", f"{OFFICE_TYPE}drawingml.chart+xml", xml)
         _place(package, drawing, _chart_anchor(chart, relation, _free_id(package, drawing)))
     if picture := page.picture:

@@ -1,4 +1,4 @@
-"""Lends sheets to excelize, and takes back only what we asked it to write.
+"""Lends excelize sheets without their cells, and takes back only what we asked it to write.
 
 It rewrites every part that it reads, and drops what it does not know, such as check boxes in cells.
 """
@@ -7,7 +7,7 @@ import re
 from collections.abc import Mapping, Sequence
 from xml.etree import ElementTree
 
-from lbq_xl.books.xlsx.cells import written
+from lbq_xl.books.xlsx.cells import dressed
 from lbq_xl.books.xlsx.package import (
     MAIN,
     OFFICE_TYPE,
@@ -21,9 +21,10 @@ from lbq_xl.books.xlsx.package import (
     relations_part,
     with_child,
 )
-from lbq_xl.sheets.page import Block, Page
+from lbq_xl.sheets.page import Block, Page, Style
 
-_STYLES, _TEXTS = "xl/styles.xml", "xl/sharedStrings.xml"  # excelize looks nowhere else
+_CELLS = element("sheetData")
+_STYLES = "xl/styles.xml"  # excelize looks nowhere else
 _STYLE_LISTS = {"numFmts": "numFmt", "fonts": "font", "fills": "fill", "borders": "border", "cellXfs": "xf"}
 _STYLE_ORDER = ("numFmts", "fonts", "fills", "borders", "cellStyleXfs", "cellXfs")
 _LEAST_STYLES = (
@@ -32,28 +33,27 @@ _LEAST_STYLES = (
     '</fills><borders count="1"><border/></borders><cellStyleXfs count="1"><xf/></cellStyleXfs>'
     '<cellXfs count="1"><xf/></cellXfs></styleSheet>'
 )
-_SHARED_TYPE = re.compile(r"""(<c(?=\s)[^>]*?\st=)["']s["']""")
-_KEPT_TYPE = re.compile(r'(<c [^>]*?\bt=)"kept"')
-_NEW_TEXT = re.compile(r'(<c [^>]*?\bt=)"s"([^>]*)><v>(\d+)</v>')
-_EMPTY_VALUE = re.compile(r'(<c [^>]*?\bt=)"str"([^>]*>(?:<f[^>]*/>|<f[^>]*>[^<]*</f>))(?:<v/>|<v></v>)')
-_EMPTIED = re.compile(r'(<c [^>]*?\bt=)"empty"(.*?)</c>', re.DOTALL)
 
 
-def write_cells(package: Package, pages: Mapping[str, Page], blocks: Mapping[str, Sequence[Block]]) -> None:
-    """Set up these pages' sheets, and write these blocks on theirs."""
+def dress(package: Package, pages: Mapping[str, Page], blocks: Mapping[str, Sequence[Block]]) -> dict[Style, int]:
+    """Set up these pages' empty sheets, and give the workbook all that these blocks need but their cells."""
     workbook, sheets, styles = package.workbook, package.sheets(), _styles_part(package)
     lent = package.only([TYPES, relations_part(""), workbook, relations_part(workbook)])
     lent.put(_STYLES, package.plain(styles))
     for name in blocks:
-        lent.put(sheets[name], _disguised(package.plain(sheets[name])))
-    back = Package(written(lent, pages.values(), blocks))
+        lent.put(sheets[name], _without_cells(package.plain(sheets[name])))
+    back, numbers = dressed(lent, pages.values(), blocks)
 
-    texts = re.findall(r"<si>(.*?)</si>", back.text(_TEXTS), re.DOTALL) if _TEXTS in back.parts else []
     for name in blocks:
         part = sheets[name]
-        sheet = _undisguised(back.text(part), texts)
-        package.put(part, sheet if name in pages else _with_cells_of(package.plain(part), sheet))
+        sheet = _without_cells(back.text(part))
+        package.put(part, sheet if name in pages else _with_merges_and_links(package.plain(part), sheet))
     package.put(styles, _with_new_styles(lent.text(_STYLES), back.text(_STYLES)))
+    return numbers
+
+
+def _without_cells(sheet: str) -> str:
+    return _CELLS.sub("<sheetData/>", sheet, count=1)
 
 
 def _styles_part(package: Package) -> str:
@@ -63,27 +63,12 @@ def _styles_part(package: Package) -> str:
     return package.add(package.workbook, "styles", "xl/styles{}.xml", kind, _LEAST_STYLES.encode())[0]
 
 
-def _disguised(sheet: str) -> str:
-    """Cells of a type that excelize does not know come back as they went, unless it wrote over them.
-
-    So the workbook's texts need not be lent, and a formula that shows nothing keeps its empty value.
-    """
-    return _EMPTY_VALUE.sub(r'\1"empty"\2', _SHARED_TYPE.sub(r'\1"kept"', sheet))
-
-
-def _undisguised(sheet: str, texts: Sequence[str]) -> str:
-    """New text goes into its cell, as the workbook's table of texts would grow with every solve."""
-    sheet = _NEW_TEXT.sub(lambda cell: f'{cell[1]}"inlineStr"{cell[2]}><is>{texts[int(cell[3])]}</is>', sheet)
-    return _EMPTIED.sub(r'\1"str"\2<v></v></c>', _KEPT_TYPE.sub(r'\1"s"', sheet))
-
-
-def _with_cells_of(sheet: str, edited: str) -> str:
-    for tag in ("sheetData", "mergeCells", "hyperlinks"):
-        if found := element(tag).search(edited):
+def _with_merges_and_links(sheet: str, lent: str) -> str:
+    for tag in ("mergeCells", "hyperlinks"):
+        if found := element(tag).search(lent):
             child = found[0].replace("<hyperlinks>", f'<hyperlinks xmlns:r="{RELATION}">', 1)
             sheet = with_child(sheet, tag, child, SHEET_ORDER)
-    size = element("dimension").search(edited)
-    return element("dimension").sub(size[0] if size else "", sheet, count=1)
+    return sheet
 
 
 def _with_new_styles(styles: str, extended: str) -> str:

@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Iterable
+from decimal import ROUND_HALF_UP, Decimal, localcontext
 
 COUNT = "#,##0"
 PERCENT = "0.0%"
@@ -30,8 +31,6 @@ def fitted(number_format: str, values: Iterable[float]) -> str:
 
 def exact(number_format: str, values: Iterable[float]) -> str:
     """For times: the format with just the decimals that these values have, up to four digits of the least."""
-    if _is_clock(number_format):
-        return number_format
     sizes = {abs(value) for value in values if value and math.isfinite(value)}
     most = min(max(2, 3 - math.floor(math.log10(min(sizes, default=1)))), _MOST_DECIMALS)
     decimals = next((d for d in range(most) if all(math.isclose(round(size, d), size) for size in sizes)), most)
@@ -39,14 +38,18 @@ def exact(number_format: str, values: Iterable[float]) -> str:
     return "".join([*before, _with_decimals(digits, decimals), *after])
 
 
+def whole(number_format: str) -> str:
+    """The format without decimals."""
+    return exact(number_format, [1])
+
+
 def shown(value: float, number_format: str) -> str:
     """The number for a sentence, with the format's decimals and currency sign, such as `$1,155.50`."""
-    if _is_clock(number_format):
-        minutes, seconds = divmod(round(value * 86_400, 2), 60)
-        return f"{minutes:.0f}:{'0' if seconds < 10 else ''}{seconds:g}"
     before, digits, after = _split(number_format)
     size = abs(value) * (100 if _is_percent(number_format) else 1)
-    text = "".join([*map(_literal, before), f"{size:,.{_decimals(digits)}f}", *map(_literal, after)]).strip()
+    with localcontext(rounding=ROUND_HALF_UP):  # as Excel rounds, from the 15 digits that it keeps
+        figure = f"{Decimal(f'{size:.15g}'):,.{_decimals(digits)}f}"
+    text = "".join([*map(_literal, before), figure, *map(_literal, after)]).strip()
     return f"-{text}" if value < 0 else text
 
 
@@ -75,10 +78,6 @@ def _with_decimals(digits: str, decimals: int) -> str:
 
 def _is_percent(number_format: str) -> bool:
     return "%" in _TOKEN.findall(number_format)
-
-
-def _is_clock(number_format: str) -> bool:
-    return ":" in _TOKEN.findall(number_format)
 
 
 def _literal(token: str) -> str:

@@ -10,14 +10,15 @@ from lbq_xl.sheets import theme
 from lbq_xl.sheets.page import Block, Content, Page
 from lbq_xl.sheets.report.context import Context
 from lbq_xl.sheets.report.formats import PERCENT, fitted
-from lbq_xl.sheets.report.table import HEADER_ROW, Column, heading, table, widths
+from lbq_xl.sheets.report.table import HEADER_ROW, Column, heading, table, table_page, widths
 
 _NOTE = (
     "Costs are per unit made; for a test that is not chosen, they are what it would cost. Defect cost avoided is what "
     "its tasks' defects cost when let through. Saving is that less the test's three costs, before its time on the line."
 )
 _MOST_LISTED = 40  # a row can be only so tall, and the second table has them all
-_NO_TESTS = "No tests are on offer in the line."
+_NO_TESTS = "No tests are on offer in the line. Costs are per unit made."
+_ROWS_ON_A_PAGE = 36
 
 
 def inspections_page(outcome: Evaluation, context: Context) -> Page:
@@ -38,7 +39,7 @@ def inspections_page(outcome: Evaluation, context: Context) -> Page:
             Column(name, money)
             for name in ("Test cost", "Repair cost", "Position cost", "Defect cost avoided", "Saving")
         ),
-        Column("Reason", widest=38, indented=True),
+        Column("Reason", widest=48, indented=True),
     ]
     test_rows = [_test_row(test) for test in tests]
     task_columns = [
@@ -52,18 +53,21 @@ def inspections_page(outcome: Evaluation, context: Context) -> Page:
     ]
     task_rows = [_task_row(task, outcome) for task in tasks]
 
+    if not tests:
+        return table_page("Inspections", _NO_TESTS, task_columns, task_rows)
     fitting = widths(test_columns, test_rows)
     fitting[: len(task_columns)] = map(max, fitting, widths(task_columns, task_rows))
     chosen = {place: theme.PALE_AMBER for place, test in enumerate(tests) if test.chosen}
     below = HEADER_ROW + len(tests) + 2
     blocks = [
-        *heading("Inspections", _NOTE if tests else _NO_TESTS, fitting),
+        *heading("Inspections", _NOTE, fitting),
         *table(test_columns, test_rows, shades=chosen),
         Block((below, 1), [["Who checks each task"]], [theme.HEADING], height=24),
         *table(task_columns, task_rows, below + 1),
     ]
     # No header row: the first table's would stay in view, and repeat in print, over the second.
-    return Page("Inspections", blocks, fitting, landscape=True)
+    is_long = 2 * len(tests) + len(tasks) > _ROWS_ON_A_PAGE  # a reason takes two lines
+    return Page("Inspections", blocks, fitting, landscape=True, new_page_at=below if is_long else None)
 
 
 def _costs(test: Verdict) -> list[float]:

@@ -5,7 +5,7 @@ from lbq_xl.line.problems import counted, listed
 from lbq_xl.line.results import OPTIMAL_GAP, Comparison, Evaluation, Result
 from lbq_xl.sheets.report.formats import fitted, percent, shown
 
-_MOST_BROKEN_RULES = 5
+_MOST_BROKEN_RULES = 6
 _LONGEST_RULE = 220
 _MOST_NAMES = 8
 _LONGEST_NAME = 40
@@ -38,9 +38,7 @@ def status(outcome: Evaluation, money: str, time: str) -> str:
     if outcome.status != "optimal":
         ended = "The search was stopped early" if outcome.stopped else "The search ended without a proof"
         sentences.append(f"{ended}; a longer one may narrow the gap.")
-    proved = "proved" if outcome.status == "optimal" else "bound proved"
-    seconds = f"{outcome.seconds:,.1f} s" if outcome.seconds >= 0.1 else "under 0.1 s"
-    return " ".join([*sentences, f"Found by {outcome.found_by}; {proved} by {outcome.bounded_by}; in {seconds}."])
+    return " ".join([*sentences, _makers(outcome)])
 
 
 def tests_in_use(outcome: Evaluation) -> str:
@@ -77,6 +75,15 @@ def against_usual_way(comparison: Comparison | None, money: str) -> str:
     )
 
 
+def _makers(result: Result) -> str:
+    seconds = f"{result.seconds:,.1f} s" if result.seconds >= 0.1 else "under 0.1 s"
+    if result.status != "optimal":
+        return f"Found by {result.found_by} in {seconds}; the bound is from {result.bounded_by}."
+    if result.found_by == result.bounded_by:
+        return f"Found and proved by {result.found_by} in {seconds}."
+    return f"Found by {result.found_by} and proved by {result.bounded_by} in {seconds}."
+
+
 def _difference(outcome: Evaluation, other: Evaluation, money: str) -> str:
     saving = other.total_cost - outcome.total_cost
     if abs(saving) <= 1e-9 * other.total_cost:
@@ -97,7 +104,8 @@ def _cycle(result: Result, time: str) -> str:
 
 def _broken_rules(outcome: Evaluation) -> str:
     messages = [_cut(problem.message, _LONGEST_RULE) for problem in outcome.broken_rules]
-    lines = [f"• {message[:1].upper()}{message[1:]}" for message in messages[:_MOST_BROKEN_RULES]]
+    room = _MOST_BROKEN_RULES - (len(messages) > _MOST_BROKEN_RULES)
+    lines = [f"• {message[:1].upper()}{message[1:]}" for message in messages[:room]]
     if len(messages) > len(lines):
         lines.append(f"• And {len(messages) - len(lines):,} more, listed on the workbook's Checks sheet.")
     return "\n".join(lines)

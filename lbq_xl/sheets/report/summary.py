@@ -53,9 +53,11 @@ def summary_page(outcome: Evaluation, context: Context, comparison: Comparison |
     money, time = money_for(outcome, context), context.time(outcome)
     facts = _facts(outcome, context)
     longest = max(text_width(shown(value, form)) for (_, value, form), _ in facts if value is not None)
-    widths = [max(17, text_width(shown(outcome.total_cost, money)) + 3)] * _COLUMNS
-    widths[1] = max(widths[1], longest + 3)
+    widths = [max(17, text_width(shown(outcome.total_cost, money)) + 4)] * _COLUMNS
+    widths[1] = max(widths[1], longest + 4)
     costs, total = cost_rows(outcome)
+    line = outcome.line
+    has_quality = line.tests or outcome.plan.final_test or any(task.defect_rate for task in line.tasks)
     blocks = [
         *heading("Line plan" if isinstance(outcome, Result) else "Today's line", _origin(outcome, context), widths),
         *_status(outcome, money, time, widths),
@@ -65,7 +67,7 @@ def summary_page(outcome: Evaluation, context: Context, comparison: Comparison |
         paragraph(_SENTENCES_ROW + 2, sentences.tests_in_use(outcome), Style(), widths),
         Block((_CHART_ROW, 1), [[None]], height=215),
         *_cost_table(_COSTS_ROW, "Cost", costs, TERM_ROWS, total, total.cost, MEANING, money),
-        *_quality_table(costs, total, money),
+        *(_quality_table(costs, total, money) if has_quality else unused_rows(_QUALITY_ROW, len(_QUALITY) + 2)),
         *_fact_rows(facts),
         *(_gap(row) for row in (_KEY_FIGURES_ROW, _SENTENCES_ROW, _CHART_ROW, _COSTS_ROW, _QUALITY_ROW, _FACTS_ROW)),
     ]
@@ -89,7 +91,7 @@ def _origin(outcome: Evaluation, context: Context) -> str:
 
 def _status(outcome: Evaluation, money: str, time: str, widths: Sequence[float]) -> list[Block]:
     colour = {"optimal": theme.GOOD_GREEN, "feasible": theme.NAVY, "infeasible": theme.ALERT_RED}[outcome.status]
-    panel = Style(fill=theme.PANEL)
+    panel = Style(fill=theme.PANEL, align="left", indent=1)
     return [
         paragraph(_STATUS_ROW, sentences.headline(outcome), replace(panel, bold=True, size=12, colour=colour), widths),
         paragraph(_STATUS_ROW + 1, sentences.status(outcome, money, time), panel, widths),
@@ -188,7 +190,7 @@ def _facts(outcome: Evaluation, context: Context) -> list[tuple[Figure, str]]:
     return [
         (("Cost per period", per_period, period), demand),
         (
-            ("Smoothness index", smoothness, exact(context.time_format, [float(f"{smoothness:.3g}")])),
+            ("Smoothness index", smoothness, fitted(context.time_format, [smoothness])),
             "Square root of the sum of the stations' squared idle times; lower is smoother",
         ),
         (("Tasks moved", len(moved_tasks(line, outcome.plan)) if today else None, COUNT), "From their current station"),
@@ -202,7 +204,7 @@ def _fact_rows(facts: Sequence[tuple[Figure, str]]) -> list[Block]:
     for row, ((label, value, form), note) in enumerate(facts, _FACTS_ROW):
         styles = [
             Style(),
-            Style(number_format=form, bold=True, align="right"),
+            Style(number_format=form, bold=True, align="right", indent=1),
             replace(theme.NOTE, align="left", indent=1),
         ]
         contents: list[Content] = [None, None, None] if value is None else [label, value, note]

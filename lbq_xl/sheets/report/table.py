@@ -32,7 +32,8 @@ class Column:
     def style(self) -> Style:
         if self.number_format is None:
             return replace(theme.BODY, align="center" if self.centred else "left", wrap=True, indent=int(self.indented))
-        return replace(theme.BODY, align="center" if self.centred else "right", number_format=self.number_format)
+        figures = replace(theme.BODY, number_format=self.number_format)
+        return replace(figures, align="center") if self.centred else replace(figures, align="right", indent=1)
 
     @property
     def header_style(self) -> Style:
@@ -53,7 +54,7 @@ def heading(title: str, note: str, widths: Sequence[float]) -> list[Block]:
 
 def paragraph(row: int, text: str, style: Style, widths: Sequence[float]) -> Block:
     """Text across columns of these widths, in a row as tall as it needs."""
-    height = text_height(text, sum(widths), style.size) + 4 if text else 2
+    height = text_height(text, sum(widths) - style.indent, style.size) + 4 if text else 2
     return Block((row, 1), [[text or None]], [replace(style, wrap=True)], span=len(widths), height=height)
 
 
@@ -79,4 +80,4 @@ def _width(column: Column, contents: Sequence[Content]) -> float:
     needs += [min(text_width(text), column.widest) for text in texts if isinstance(text, str)]
     if figures := [content for content in contents if isinstance(content, int | float)]:
         needs += [text_width(shown(figure, column.number_format or "0")) for figure in (min(figures), max(figures))]
-    return round(max(needs) + 3 + column.indented)
+    return round(max(needs) + 3 + column.style.indent)

@@ -44,9 +44,9 @@ def test_times_show_the_decimals_that_they_have(values, expected):
     assert exact("General", values) == expected
 
 
-def test_a_clock_format_is_kept():
-    assert exact("[m]:ss", [65 / 86_400]) == "[m]:ss"
-    assert shown(65 / 86_400, "[m]:ss") == "1:05"
+@pytest.mark.parametrize(("value", "text"), [(611.625, "611.63"), (1.005, "1.01"), (-2.675, "-2.68")])
+def test_a_half_is_rounded_up_as_the_cell_beside_the_sentence_rounds_it(value, text):
+    assert shown(value, "0.00") == text
 
 
 def test_a_small_share_is_not_rounded_to_nothing():

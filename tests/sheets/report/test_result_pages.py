@@ -46,7 +46,8 @@ def test_summary_leads_with_the_key_figures():
 def test_a_proved_plan_says_what_found_it_and_what_proved_it():
     cells = summary(solved(small_line()))
     assert "proved optimal" in cells["A4"]
-    assert cells["A5"].startswith("Found by the search; proved by HiGHS")
+    assert cells["A5"].startswith("Found by the search and proved by HiGHS in 0.")
+    assert summary(replace(solved(small_line()), found_by="HiGHS"))["A5"].startswith("Found and proved by HiGHS")
     assert "B36" not in cells
 
 
@@ -180,6 +181,21 @@ def test_inspections_gives_each_tests_saving_and_reason_and_each_tasks_checker()
     assert row(cells, 6, "ACKL") == ["U", "No", approx(-7), "Costs more than it saves."]
     assert row(cells, 10, "AEG") == ["a", "T", 0]
     assert row(cells, 12, "ACG") == ["c", "No", approx(2)]
+
+
+def test_plain_line_balancing_shows_no_empty_tables_about_quality():
+    pages = pages_of(solved(Line([Task("a", 1)], 5), Plan({"a": 1})))
+    assert "Appraisal" not in cells_of(pages["Summary"]).values()
+    assert row(cells_of(pages["Inspections"]), 5, "AC") == ["a", "No"]
+
+
+def test_stations_are_banded_and_tests_and_overloads_stand_out():
+    def shades(outcome, sheet):
+        return {place: fill for block in pages_of(outcome)[sheet].blocks for place, fill in block.shades.items()}
+
+    assert shades(solved(small_line()), "Assignments") == {2: theme.PALE_AMBER, 3: theme.PANEL}
+    assert shades(solved(small_line()), "Inspections") == {0: theme.PALE_AMBER}
+    assert shades(evaluate_today(with_today((2, 2, 2))), "Stations") == {1: theme.PALE_RED}
 
 
 def test_a_plan_that_costs_nothing_has_shares_of_zero():
