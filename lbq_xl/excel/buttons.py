@@ -56,11 +56,15 @@ def _search(action: Callable[..., object], excel: Connection, job: Job) -> None:
     set_status(excel.book, f"Reading the inputs{_STOP_HINT}")
     last_shown = -math.inf
 
+    def write(text: str) -> None:
+        excel.book.look_again()
+        set_status(excel.book, text)
+
     def show(progress: Progress | SweepProgress) -> None:
         nonlocal last_shown
         if time.monotonic() - last_shown >= _SECONDS_PER_UPDATE:
             last_shown = time.monotonic()
-            excel.try_aside(lambda: set_status(excel.book, progress_line(progress) + _STOP_HINT))
+            excel.try_aside(lambda: write(progress_line(progress) + _STOP_HINT))
 
     def should_stop() -> bool:
         return excel.is_lost or job.should_stop()

@@ -1,5 +1,6 @@
 """The line to one open workbook, which gives up cleanly when Excel stays busy or the workbook has gone."""
 
+import gc
 import queue
 import threading
 import time
@@ -12,8 +13,6 @@ from lbq_xl.books.live.native import is_busy
 from lbq_xl.books.publishing import set_status
 
 T = TypeVar("T")
-PATIENCE = 300.0
-"""Seconds to wait for Excel, which answers nobody while a cell is being edited or a dialog is open."""
 _PAUSE = 0.25
 
 
@@ -28,15 +27,17 @@ class Connection:
     and on Windows an Excel object may be used only in the thread that got it.
     """
 
-    def __init__(self, find_book: Callable[[], Any], patience: float = PATIENCE) -> None:
+    patience = 300.0
+    """Seconds to wait for Excel, which answers nobody while a cell is being edited or a dialog is open."""
+
+    def __init__(self, find_book: Callable[[], Any]) -> None:
         self.is_lost = False
         self.xlwings_book: Any = None
-        self._patience = patience
         self._waiting: queue.SimpleQueue[tuple[Callable[[], Any], Future[Any]]] = queue.SimpleQueue()
         self._aside: Future[Any] | None = None
         self._thread = threading.Thread(target=self._serve, name="Excel", daemon=True)
         self._thread.start()
-        self.xlwings_book = self.call(find_book)
+        self.call(lambda: setattr(self, "xlwings_book", find_book()))
         self.book = LiveBook(self.xlwings_book, self.call)
 
     def call(self, work: Callable[[], T]) -> T:
@@ -45,7 +46,7 @@ class Connection:
             return work()
         if not self.is_lost:
             future: Future[T] = self._submit(work)
-            if wait([future], self._patience).done:
+            if wait([future], self.patience).done:
                 return future.result()
             self.is_lost = True
         raise OutOfReach("Excel stayed busy, or the workbook was closed.")
@@ -64,6 +65,17 @@ class Connection:
 
     def alert(self, text: str) -> None:
         self.call(lambda: self.xlwings_book.app.alert(text, "lbq-xl", mode="info"))
+
+    def close(self) -> None:
+        """On Windows, an Excel whose objects are still held lingers unseen after the planner has quit it."""
+
+        def let_go() -> None:
+            self.xlwings_book = None
+            del self.book
+            gc.collect()
+
+        if not self.is_lost:
+            self.call(let_go)
 
     def _submit(self, work: Callable[[], T]) -> Future[T]:
         future: Future[T] = Future()

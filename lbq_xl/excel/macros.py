@@ -2,6 +2,7 @@
 
 import subprocess
 import sys
+from contextlib import closing
 from typing import Any
 from unicodedata import normalize
 
@@ -22,12 +23,12 @@ _NOT_PERMITTED = (
 def press(button: str) -> None:
     """Serve the workbook whose button was pressed. On Windows, Excel stands still until this returns."""
     try:
-        excel = Connection(_caller)
-        job = excel.call(lambda: Job(excel.xlwings_book.app.pid, excel.xlwings_book.name))
-        if button in _IN_A_WORKER:
-            _start_worker(button, job)
-        else:
-            _serve(button, excel, job)
+        with closing(Connection(_caller)) as excel:
+            job = excel.call(lambda: Job(excel.xlwings_book.app.pid, excel.xlwings_book.name))
+            if button in _IN_A_WORKER:
+                _start_worker(button, job)
+            else:
+                _serve(button, excel, job)
     except OutOfReach:
         return
     except Exception as error:  # the add-in shows this line in a message box

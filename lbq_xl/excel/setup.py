@@ -51,6 +51,14 @@ class Computer:
         return self.platform in ("win32", "darwin")
 
     @property
+    def add_in(self) -> Path:
+        """In the folder whose workbooks Excel opens when it starts."""
+        if self.is_mac:
+            office = self.home / "Library/Group Containers/UBF8T346G9.Office"
+            return office / "User Content.localized/Startup.localized/Excel/xlwings.xlam"
+        return Path(self.app_data or self.home / "AppData/Roaming") / "Microsoft/Excel/XLSTART/xlwings.xlam"
+
+    @property
     def settings(self) -> Path:
         folder = "Library/Containers/com.microsoft.Excel/Data" if self.is_mac else ".xlwings"
         return self.home / folder / "xlwings.conf"
@@ -140,15 +148,11 @@ def _files(computer: Computer) -> Iterator[_File]:
     def packaged(name: str) -> bytes:
         return Path(str(xlwings.locate_file(f"xlwings/{name}"))).read_bytes()
 
-    library = computer.home / "Library"
-    if computer.is_mac:
-        start = library / "Group Containers/UBF8T346G9.Office/User Content.localized/Startup.localized/Excel"
-    else:
-        start = Path(computer.app_data or computer.home / "AppData/Roaming") / "Microsoft/Excel/XLSTART"
-    yield _File(f"xlwings add-in {xlwings.version}", start / "xlwings.xlam", packaged("addin/xlwings.xlam"))
+    yield _File(f"xlwings add-in {xlwings.version}", computer.add_in, packaged("addin/xlwings.xlam"))
     if computer.is_mac:
         script = f"xlwings-{xlwings.version}.applescript"
-        yield _File("xlwings script", library / "Application Scripts/com.microsoft.Excel" / script, packaged(script))
+        folder = computer.home / "Library/Application Scripts/com.microsoft.Excel"
+        yield _File("xlwings script", folder / script, packaged(script))
     if computer.launcher:
         command = f'#!/bin/sh\nexec {shlex.quote(str(computer.python))} "$@"\n'
         yield _File("Python launcher", computer.launcher, command.encode())

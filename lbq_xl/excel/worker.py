@@ -28,6 +28,7 @@ def work(button: str, job: Job) -> None:
             excel.tell(explain(error))
         else:
             buttons.run(button, excel, job)
+        excel.close()
 
 
 def lean_xlwings() -> Any:

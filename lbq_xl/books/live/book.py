@@ -25,18 +25,24 @@ class LiveBook:
         self._call = call
         self._native = native_for(book)
         self._undrawn: dict[str, Page] = {}
+        self._sheets: list[str] | None = None
+        self._names: dict[str, str] | None = None
+
+    def look_again(self) -> None:
+        """Forget the lists of sheets and names, which cost a call an entry, as the planner may have changed them."""
+        self._sheets = self._names = None
 
     def sheet_names(self) -> list[str]:
-        return self._call(self._sheet_names)
+        return self._call(self._known_sheets)
 
     def read(self, sheet: str) -> Grid:
         return self._call(lambda: read_cells(self._book.sheets[sheet].used_range, self._native, self._call))
 
     def names(self) -> Mapping[str, str]:
-        return self._call(self._names)
+        return self._call(self._known_names)
 
     def define(self, name: str, refers_to: str) -> None:
-        self._call(lambda: self._book.names.add(name, f"={refers_to}"))
+        self._call(lambda: self._define(name, refers_to))
 
     def refill(self, page: Page, *, hidden: bool = False) -> None:
         self._call(lambda: self._refill(page, hidden))
@@ -49,12 +55,22 @@ class LiveBook:
         for name in sheets:
             self._call(partial(self._writable, name))
 
-    def _sheet_names(self) -> list[str]:
-        return [sheet.name for sheet in self._book.sheets]
+    def _known_sheets(self) -> list[str]:
+        if self._sheets is None:
+            self._sheets = [sheet.name for sheet in self._book.sheets]
+        return list(self._sheets)
 
-    def _names(self) -> dict[str, str]:
-        # A name with "!" belongs to one sheet, not to the workbook.
-        return {name: str(each.refers_to)[1:] for each in self._book.names if "!" not in (name := each.name)}
+    def _known_names(self) -> dict[str, str]:
+        if self._names is None:
+            listed = ((each.name, each) for each in self._book.names)
+            # A name with "!" belongs to one sheet, not to the workbook.
+            self._names = {name: str(each.refers_to)[1:] for name, each in listed if "!" not in name}
+        return dict(self._names)
+
+    def _define(self, name: str, refers_to: str) -> None:
+        self._book.names.add(name, f"={refers_to}")
+        if self._names is not None:
+            self._names[name] = refers_to
 
     def _writable(self, name: str) -> Any:
         """Asked beforehand, because on macOS a write to a locked cell does nothing and says nothing."""
@@ -74,7 +90,7 @@ class LiveBook:
 
     def _refill(self, page: Page, hidden: bool) -> None:
         with self._screen_paused():
-            if is_new := page.name not in self._sheet_names():
+            if is_new := page.name not in self._known_sheets():
                 self._add(page, hidden)
             sheet = self._writable(page.name)
             self._native.show_all_rows(sheet)
@@ -99,7 +115,7 @@ class LiveBook:
         self._undrawn[page.name] = page
         for waiting in list(self._undrawn.values()):
             is_due = waiting is page or any(chart.source.page == page.name for chart in waiting.charts)
-            if is_due and draw_charts(self._book.sheets[waiting.name], self._native, waiting.charts):
+            if is_due and draw_charts(self._book.sheets[waiting.name], self._native, waiting, self._known_sheets()):
                 del self._undrawn[waiting.name]
 
     def _add(self, page: Page, hidden: bool) -> None:
@@ -110,6 +126,7 @@ class LiveBook:
             )
         # Excel puts no sheet after a hidden one.
         last = [sheet for sheet in self._book.sheets if sheet.visible in _VISIBLE][-1]
+        self._sheets = None
         with self._view_kept():
             sheet = self._book.sheets.add(page.name, after=last)
             if hidden:

@@ -2,7 +2,7 @@
 
 import logging
 import tempfile
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
@@ -10,7 +10,7 @@ from typing import Any
 
 from lbq_xl.books.live.native import Native, is_busy
 from lbq_xl.books.live.ranges import Box, box_around
-from lbq_xl.sheets.page import SHAPE_PREFIX, Chart, Picture, cell_text, reference
+from lbq_xl.sheets.page import SHAPE_PREFIX, Chart, Page, Picture, cell_text, reference
 
 
 @contextmanager
@@ -24,9 +24,9 @@ def nicety(what: str) -> Iterator[None]:
         logging.getLogger(__name__).info("Excel refused %s", what, exc_info=True)
 
 
-def draw_charts(sheet: Any, native: Native, charts: Sequence[Chart]) -> bool:
+def draw_charts(sheet: Any, native: Native, page: Page, sheets: Collection[str]) -> bool:
     """Say whether all could be drawn. One that is there already is pointed at the new cells, and keeps its look."""
-    wanted = {SHAPE_PREFIX + chart.title: chart for chart in charts}
+    wanted = {SHAPE_PREFIX + chart.title: chart for chart in page.charts}
     kept = {}
     for name in _ours(sheet.charts):
         drawn = sheet.charts[name]
@@ -36,7 +36,7 @@ def draw_charts(sheet: Any, native: Native, charts: Sequence[Chart]) -> bool:
             drawn.delete()
     is_complete = True
     for name, chart in wanted.items():
-        source = next((each for each in sheet.book.sheets if each.name == chart.source.page), None)
+        source = sheet.book.sheets[chart.source.page] if chart.source.page in sheets else None
         if source is None or (name not in kept and native.is_empty(_series_boxes(chart)[0].on(source))):
             is_complete = False
             continue

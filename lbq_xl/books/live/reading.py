@@ -2,13 +2,12 @@
 
 import datetime
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from decimal import Decimal
 from functools import cache
 from typing import Any, Protocol, TypeVar
 
 from lbq_xl.books.live.native import Native, flat
 from lbq_xl.books.live.ranges import Box, box_around, box_of
-from lbq_xl.sheets.grid import Grid, Position, Value
+from lbq_xl.sheets.grid import CellError, Grid, Position, Value
 from lbq_xl.sheets.number_formats import shows_date
 
 T = TypeVar("T")
@@ -92,17 +91,17 @@ class _Reader:
     def _read(self, box: Box) -> None:
         values = zip(box.positions(), self._native.values(box.on(self._sheet)), strict=True)
         filled = {position: value for position, value in values if value is not None and value != ""}
-        self.cells |= {position: float(value) if type(value) is int else value for position, value in filled.items()}
+        self.cells |= filled
 
-        converted = {p: value for p, value in filled.items() if isinstance(value, Decimal | datetime.datetime)}
+        converted = {p: value for p, value in filled.items() if not isinstance(value, str | float | bool | CellError)}
         if converted:
             around = box_around(converted)
             numbers = dict(zip(around.positions(), self._native.serial_numbers(around.on(self._sheet)), strict=True))
             for position, value in converted.items():
                 self.cells[position] = self._as_stored(position, value, float(numbers[position]))
 
-    def _as_stored(self, position: Position, value: Decimal | datetime.datetime, number: float) -> Value:
-        """Excel also calls a clock time, or a duration such as 40:00:00, a date."""
-        if isinstance(value, Decimal) or number < 1 or not shows_date(self.number_format(position)):
+    def _as_stored(self, position: Position, value: object, number: float) -> Value:
+        """Excel rounds money to four decimals, and calls a clock time or a duration such as 40:00:00 a date."""
+        if not isinstance(value, datetime.datetime) or number < 1 or not shows_date(self.number_format(position)):
             return number
         return datetime.datetime(*value.timetuple()[:6])  # without the time zone that COM makes up
