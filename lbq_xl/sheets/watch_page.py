@@ -28,7 +28,7 @@ def watch_page(grids: Mapping[str, Grid], line: Line) -> Page:
     # In a cell of their own, as Excel works these out again at every edit.
     sheets = [sheet_exists(grids[n].name if n in grids else n, expected=n in grids) for n in layout.LINE_SHEETS]
     checks = [*formulas(sheets), *formulas(_conditions(grids, line))]
-    verdict = Formula(f'IF(SUM(A2:A{len(checks) + 1})={len(checks)},"","{NOTICE}")', "")
+    verdict = Formula(f'IF(COUNTIF(A2:A{len(checks) + 1},0)=0,"","{NOTICE}")', "")
     return Page(WATCH, [Block(VERDICT_CELL, [[formula] for formula in (verdict, *checks)])])
 
 

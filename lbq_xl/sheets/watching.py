@@ -83,7 +83,8 @@ def formulas(conditions: Iterable[str]) -> Iterator[Formula]:
 
 
 def _all_of(conditions: list[str]) -> Formula:
-    return Formula(f"IFERROR(IF(AND({','.join(conditions)}),1,0),0)", 1.0)
+    """Saved without its 1, which LibreOffice would believe even after another program has edited the inputs."""
+    return Formula(f"IFERROR(IF(AND({','.join(conditions)}),1,0),0)", "")
 
 
 def _equals(cell: str, value: Value) -> str:

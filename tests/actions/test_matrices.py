@@ -60,6 +60,19 @@ def test_an_empty_workbook_asks_for_tasks(tmp_path):
         update_matrices(book)
 
 
+def test_a_blank_workbook_gets_its_ids_first_without_tests_and_then_with(tmp_path):
+    new_workbook(tmp_path / "a.xlsm", blank=True)
+    with FileBook(tmp_path / "a.xlsm") as book:
+        book.edit("Tasks", [Block((5, 1), [["1", "Frame", 3.0, None, 0.1, None, None, 9.0], ["2", None, 4.0]])])
+        book.edit("Costs", [Block((5, 2), [[5.0], [1.0]])])
+        assert update_matrices(book) == "The matrices now match 2 tasks and 0 tests. Added tasks 1 and 2."
+        assert not read_line(input_grids(book)).problems
+        book.edit("Tests", [Block((5, 1), [["2", "Leak", 1.0, None, 1.0, None, 2.0]])])
+        assert update_matrices(book).endswith("Added test 2.")
+        book.edit("OT", [Block((5, 3), [["x"]])])
+        assert read_line(input_grids(book)).line.test_by_id["2"].checks == ("1",)
+
+
 def test_missing_matrices_are_made_and_an_unclear_one_is_named(tmp_path):
     workbook = openpyxl.Workbook()
     sheets = {

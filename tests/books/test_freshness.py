@@ -1,6 +1,7 @@
 """The out-of-date notice, as LibreOffice works it out after an edit, and as a saved file shows it."""
 
 import datetime
+import subprocess
 from dataclasses import replace
 
 import openpyxl
@@ -17,7 +18,7 @@ from lbq_xl.sheets.freshness import NOTICE, fingerprint
 from lbq_xl.sheets.page import Block, Page
 from lbq_xl.sheets.reading import read_line
 from lbq_xl.sheets.watch_page import watch_page
-from tests.libreoffice.office import recalculated
+from tests.libreoffice.office import recalculated, soffice
 
 LONG = 'A "long" 🔧 text. ' * 100
 SHEETS = {
@@ -146,6 +147,15 @@ def test_a_change_made_by_a_program_that_does_not_calculate_shows_once_we_have_s
             book.save(path)
         assert refreshed(path) == bool(notice)
         assert notices(path) == {notice}
+
+
+def test_libreoffice_notices_such_a_change_on_opening_though_it_trusts_saved_values(solved, tmp_path):
+    with FileBook(solved) as book:
+        book.edit("Tasks", [Block((2, 3), [[11.0]])])
+        book.save(tmp_path / "a.xlsx")
+    command = [*soffice(tmp_path / "profile"), "--convert-to", "xlsx", "--outdir", tmp_path / "opened"]
+    subprocess.run([*command, tmp_path / "a.xlsx"], check=True, capture_output=True, timeout=180)
+    assert notices(tmp_path / "opened" / "a.xlsx") == {NOTICE}
 
 
 def test_the_fingerprint_ignores_order_and_nothing_else():
