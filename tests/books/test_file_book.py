@@ -187,6 +187,17 @@ def test_writing_over_the_first_cell_of_a_filled_down_formula_keeps_the_others(t
     assert [cell.value for cell in values(path)["Mine"]["B"]] == [7, 2, 1]
 
 
+def test_of_a_filled_down_formula_only_the_cells_that_reach_results_lose_their_value(tmp_path):
+    path = with_rows(
+        tmp_path,
+        '<row r="1"><c r="B1"><f t="shared" ref="B1:B3" si="0">A1*2</f><v>0</v></c></row>'
+        '<row r="2"><c r="A2"><f>Summary!B8</f><v>5</v></c><c r="B2"><f t="shared" si="0"/><v>10</v></c></row>'
+        '<row r="3"><c r="B3"><f t="shared" si="0"/><v>0</v></c></row>',
+    )
+    solve(path)
+    assert list(values(path)["Mine"].values) == [(None, 0), (2, None), (None, 0)]
+
+
 def test_an_edit_finds_cells_that_do_not_state_their_place(tmp_path):
     path = with_rows(tmp_path, "<row><c><v>1</v></c></row><row><c><v>2</v></c><c><v>3</v></c><c><v>4</v></c></row>")
     type_into(path, "Mine", (2, 2), True)

@@ -12,7 +12,7 @@ from pytest import approx
 
 from lbq_xl.books.file import FileBook
 from lbq_xl.books.publishing import our_sheets, set_status
-from lbq_xl.sheets.page import Formula
+from lbq_xl.sheets.page import Block, Formula
 from tests.books.planners_workbook import parts_of, planners_workbook, png, rewrite
 from tests.books.written_files import solve, type_into, values
 from tests.libreoffice.office import recalculated
@@ -74,7 +74,28 @@ def test_formulas_at_result_sheets_survive_and_refresh(path, tmp_path):
     assert openpyxl.load_workbook(path)["Mine"]["A6"].value == "=SUM(Stations!E5:E99)*2"
     assert values(path)["Mine"]["A5"].value == approx(23.7)
     assert openpyxl.load_workbook(path).calculation.fullCalcOnLoad
+    assert values(path)["Mine"]["A6"].value is None  # or LibreOffice would show the old one
     assert values(recalculated([path], tmp_path)[0])["Mine"]["A6"].value == 30  # loads of 9 and 6
+
+
+def test_no_formula_keeps_a_value_from_earlier_results_and_the_others_keep_theirs(path):
+    solve(path, solved(*long_line(9)))
+    depends = {
+        (1, 5): "E2+1",
+        (2, 5): "SUM(E3:F4)",
+        (3, 5): "ROUND(unit_cost,0)",
+        (4, 5): "COUNTIF(Assignments!C:C,1)",
+        (5, 5): "SUM(Private!$2:$2)",
+    }
+    stands_alone = {(6, 5): "SUM(E7:E9,F1:F5)+my_rate", (7, 5): 'LEN("Summary!A8")+LOG10(A1)'}
+    with FileBook(path) as book:
+        book.define("unit_cost", "Summary!$A$8")
+        book.edit("Private", [Block((2, 1), [[Formula("Mine!E1*2", 99.0)]])])
+        book.edit("Mine", [Block(at, [[Formula(text, 99.0)]]) for at, text in (depends | stands_alone).items()])
+        book.save()
+    solve(path)
+    assert [cell.value for cell in values(path)["Mine"]["E"][:7]] == [None] * 5 + [99, 99]
+    assert [cell.value for cell in openpyxl.load_workbook(path)["Mine"]["E"][:5]] == [f"={f}" for f in depends.values()]
 
 
 def test_after_another_program_saved_the_file_our_sheets_and_charts_are_still_known(path, tmp_path):

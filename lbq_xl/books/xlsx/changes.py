@@ -5,10 +5,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from lbq_xl.books.xlsx import workbook
+from lbq_xl.books.xlsx.dependents import refresh_dependents
 from lbq_xl.books.xlsx.drawings import redraw
 from lbq_xl.books.xlsx.package import Package, element
 from lbq_xl.books.xlsx.rows import with_blocks
-from lbq_xl.books.xlsx.stored_values import Cells, with_quoted_values
+from lbq_xl.books.xlsx.stored_values import Cells
 from lbq_xl.books.xlsx.tables import refit_tables
 from lbq_xl.sheets.measure import wrapped_heights
 from lbq_xl.sheets.page import Block, Page, quoted
@@ -49,15 +50,12 @@ def changed(data: bytes, changes: Changes, suffix: str) -> bytes:
         package.put(sheets[name], with_blocks(package.text(sheets[name]), blocks[name], styles, heights))
     for name, page in changes.pages.items():
         redraw(package, sheets[name], page, cells)
+    refresh_dependents(package, cells, {name: _cells(edits) for name, edits in changes.edits.items()})
 
-    calculating = [part for part in sheets.values() if _FORMULA.search(package.parts.get(part, b""))]
-    for part in calculating:
-        if any(page.encode() in package.parts[part] for page in cells):
-            package.put(part, with_quoted_values(package.text(part), cells))
     for name, refers_to in changes.names.items():
         workbook.define(package, name, refers_to)
     workbook.drop_calculation_chain(package)
-    if calculating:
+    if any(_FORMULA.search(package.parts.get(part, b"")) for part in sheets.values()):
         workbook.recalculate_on_opening(package)
     if suffix == ".xlsm":
         workbook.allow_macros(package)

@@ -27,6 +27,11 @@ _CELLS = element("sheetData")
 _STYLES = "xl/styles.xml"  # excelize looks nowhere else
 _STYLE_LISTS = {"numFmts": "numFmt", "fonts": "font", "fills": "fill", "borders": "border", "cellXfs": "xf"}
 _STYLE_ORDER = ("numFmts", "fonts", "fills", "borders", "cellStyleXfs", "cellXfs")
+_FONT_ORDER = (
+    *("b", "i", "strike", "condense", "extend", "outline", "shadow", "u", "vertAlign", "sz", "color", "name"),
+    *("family", "charset", "scheme"),
+)
+_FONT, _FONT_TRAIT = re.compile("<font>(.*?)</font>", re.DOTALL), element("|".join(_FONT_ORDER))
 _LEAST_STYLES = (
     f'{XML}<styleSheet xmlns="{MAIN}"><fonts count="1"><font><sz val="11"/><name val="Calibri"/></font></fonts>'
     '<fills count="2"><fill><patternFill patternType="none"/></fill><fill><patternFill patternType="gray125"/></fill>'
@@ -48,7 +53,7 @@ def dress(package: Package, pages: Mapping[str, Page], blocks: Mapping[str, Sequ
         part = sheets[name]
         sheet = _without_cells(back.text(part))
         package.put(part, sheet if name in pages else _with_merges_and_links(package.plain(part), sheet))
-    package.put(styles, _with_new_styles(lent.text(_STYLES), back.text(_STYLES)))
+    package.put(styles, _FONT.sub(_in_order, _with_new_styles(lent.text(_STYLES), back.text(_STYLES))))
     return numbers
 
 
@@ -83,3 +88,9 @@ def _with_new_styles(styles: str, extended: str) -> str:
             longer = re.sub(r'\scount="\d+"', f' count="{len(entries)}"', longer, count=1)
             styles = with_child(styles, name, longer, _STYLE_ORDER)
     return styles
+
+
+def _in_order(font: re.Match[str]) -> str:
+    """A font's traits in the order in which Excel saves them, and Microsoft's validator wants them."""
+    traits = sorted(_FONT_TRAIT.finditer(font[1]), key=lambda trait: _FONT_ORDER.index(trait["tag"].split(":")[-1]))
+    return f"<font>{''.join(trait[0] for trait in traits)}{_FONT_TRAIT.sub('', font[1])}</font>"

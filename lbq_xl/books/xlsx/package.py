@@ -26,6 +26,7 @@ SHEET_ORDER = (
 )
 """What follows a sheet's cells, in the one order that Excel accepts."""
 
+_ATTRIBUTE = re.compile(r"""([\w:]+)=["']([^"']*)["']""")
 _STRICT = re.compile(rb"http://purl\.oclc\.org/ooxml/(\w+)/([\w/]+)")
 
 
@@ -134,6 +135,11 @@ class Package:
 def element(tag: str) -> re.Pattern[str]:
     """Matches a whole element, under any prefix, of a kind that never holds another of its kind."""
     return re.compile(rf"<(?P<tag>(?:\w+:)?(?:{tag}))(?:\s[^>]*?)?(?:/>|(?<!/)>.*?</(?P=tag)>)", re.DOTALL)
+
+
+def attributes(xml: str) -> dict[str, str]:
+    """Those of an element's own tag, as they are spelt."""
+    return dict(_ATTRIBUTE.findall(xml, 0, xml.index(">")))
 
 
 def appended(xml: str, parent: str, child: str) -> str:

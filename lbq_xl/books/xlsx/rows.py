@@ -12,14 +12,13 @@ from html import escape, unescape
 from openpyxl.formula.translate import Translator
 from openpyxl.utils.cell import column_index_from_string
 
-from lbq_xl.books.xlsx.package import element
+from lbq_xl.books.xlsx.package import attributes, element
 from lbq_xl.books.xlsx.stored_values import typed_xml
 from lbq_xl.sheets.grid import Position, cell_name
 from lbq_xl.sheets.page import Block, Content, Style
 
 _TALLEST_ROW = 409
 _DATA, _ROW, _CELL, _COLUMN, _SIZE = map(element, ("sheetData", "row", "c", "col", "dimension"))
-_ATTRIBUTE = re.compile(r"""([\w:]+)=["']([^"']*)["']""")
 _SHARED_FORMULA = re.compile(r'<f [^>]*\bt="shared"[^>]*?(?:/>|>([^<]*)</f>)')
 
 Written = Mapping[int, tuple[Content, int | None]]
@@ -43,7 +42,7 @@ def with_blocks(sheet: str, blocks: Sequence[Block], styles: Mapping[Style, int]
     data = _DATA.search(sheet)
     assert data  # every worksheet has one
     rows = dict(_numbered(_ROW.finditer(_unshared(data[0], written))))
-    columns = [_attributes(column[0]) for column in _COLUMN.finditer(sheet, 0, data.start())]
+    columns = [attributes(column[0]) for column in _COLUMN.finditer(sheet, 0, data.start())]
     column_styles = {at: c["style"] for c in columns if "style" in c for at in range(int(c["min"]), int(c["max"]) + 1)}
     for row, cells in written.items():
         rows[row] = _with_cells(row, rows.get(row, "<row/>"), cells, heights.get(row, {}), column_styles)
@@ -67,19 +66,19 @@ def _by_row(blocks: Iterable[Block], styles: Mapping[Style, int]) -> dict[int, W
 
 def _with_cells(row: int, old: str, new: Written, height: Mapping[str, str], column_styles: Mapping[int, str]) -> str:
     """A cell that is given no style keeps its own, or else takes its row's or its column's."""
-    attributes = {**_attributes(old), "r": str(row), **height}
-    attributes.pop("spans", None)
+    own = {**attributes(old), "r": str(row), **height}
+    own.pop("spans", None)
     cells = dict(_numbered(_CELL.finditer(old), row))
     for column, (content, number) in new.items():
         if content is None and number is None and column not in cells:
             continue
-        usual = attributes.get("s") or column_styles.get(column, "0")
-        kept = _attributes(cells[column]).get("s", "0") if column in cells else usual
+        usual = own.get("s") or column_styles.get(column, "0")
+        kept = attributes(cells[column]).get("s", "0") if column in cells else usual
         style = kept if number is None else number
         cells[column] = f'<c r="{cell_name((row, column))}" s="{style}"{typed_xml(content)}</c>'
-    if not cells and len(attributes) == 1:
+    if not cells and len(own) == 1:
         return ""
-    start = " ".join(f'{name}="{value}"' for name, value in attributes.items())
+    start = " ".join(f'{name}="{value}"' for name, value in own.items())
     return f"<row {start}>{''.join(cells[column] for column in sorted(cells))}</row>"
 
 
@@ -87,7 +86,7 @@ def _numbered(elements: Iterable[re.Match[str]], row: int | None = None) -> Iter
     """The rows of a sheet, or the cells of this row. One that does not state its place follows the one before."""
     number = 0
     for found in elements:
-        xml, stated = found[0], _attributes(found[0]).get("r")
+        xml, stated = found[0], attributes(found[0]).get("r")
         if stated:
             number = int(stated) if row is None else _position(stated)[1]
         else:
@@ -103,10 +102,10 @@ def _unshared(data: str, written: Mapping[int, Written]) -> str:
     lost: dict[str, Translator] = {}
 
     def with_own_formula(cell: re.Match[str]) -> str:
-        formula, name = _SHARED_FORMULA.search(cell[0]), _attributes(cell[0]).get("r")
+        formula, name = _SHARED_FORMULA.search(cell[0]), attributes(cell[0]).get("r")
         if not formula or not name:
             return cell[0]
-        group, (row, column) = _attributes(formula[0])["si"], _position(name)
+        group, (row, column) = attributes(formula[0])["si"], _position(name)
         if formula[1] and column in written.get(row, ()):
             lost[group] = Translator(f"={unescape(formula[1])}", name)
         if group not in lost:
@@ -120,16 +119,11 @@ def _with_size(head: str, written: Mapping[int, Written]) -> str:
     """Some programs read no further than a sheet says that it goes."""
 
     def enlarged(size: re.Match[str]) -> str:
-        rows, columns = _position(_attributes(size[0])["ref"].rpartition(":")[2])
+        rows, columns = _position(attributes(size[0])["ref"].rpartition(":")[2])
         last = max([rows, *written]), max([columns, *(max(cells, default=1) for cells in written.values())])
         return f'<dimension ref="A1:{cell_name(last)}"/>'
 
     return _SIZE.sub(enlarged, head, count=1)
-
-
-def _attributes(xml: str) -> dict[str, str]:
-    """Those of the element's own tag."""
-    return dict(_ATTRIBUTE.findall(xml, 0, xml.index(">")))
 
 
 def _position(name: str) -> Position:

@@ -204,7 +204,7 @@ def _fact_rows(facts: Sequence[tuple[Figure, str]]) -> list[Block]:
     for row, ((label, value, form), note) in enumerate(facts, _FACTS_ROW):
         styles = [
             Style(),
-            Style(number_format=form, bold=True, align="right", indent=1),
+            Style(number_format=form, bold=True, align="right"),
             replace(theme.NOTE, align="left", indent=1),
         ]
         contents: list[Content] = [None, None, None] if value is None else [label, value, note]

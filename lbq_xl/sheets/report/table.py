@@ -15,7 +15,7 @@ Rows = Sequence[Sequence[Content]]
 Shades = Mapping[int, str] | None
 
 _WIDEST_TEXT = 50
-_LONGEST_ONE_LINE_HEADER = 10
+_LONGEST_ONE_LINE_HEADER = 11
 
 
 @dataclass(frozen=True)
@@ -32,8 +32,7 @@ class Column:
     def style(self) -> Style:
         if self.number_format is None:
             return replace(theme.BODY, align="center" if self.centred else "left", wrap=True, indent=int(self.indented))
-        figures = replace(theme.BODY, number_format=self.number_format)
-        return replace(figures, align="center") if self.centred else replace(figures, align="right", indent=1)
+        return replace(theme.BODY, align="center" if self.centred else "right", number_format=self.number_format)
 
     @property
     def header_style(self) -> Style:
@@ -80,4 +79,4 @@ def _width(column: Column, contents: Sequence[Content]) -> float:
     needs += [min(text_width(text), column.widest) for text in texts if isinstance(text, str)]
     if figures := [content for content in contents if isinstance(content, int | float)]:
         needs += [text_width(shown(figure, column.number_format or "0")) for figure in (min(figures), max(figures))]
-    return round(max(needs) + 3 + column.style.indent)
+    return round(max(needs) + 3 + column.indented)
