@@ -11,7 +11,7 @@ from lbq_xl.sheets import theme
 from lbq_xl.sheets.page import Block, Page, Picture
 from lbq_xl.sheets.report.picture.canvas import WIDTH
 from lbq_xl.sheets.report.picture.cards import Graph, graph_of
-from lbq_xl.sheets.report.picture.drawing import MOST_TILES, draw_graph, draw_stations
+from lbq_xl.sheets.report.picture.drawing import draw_graph, draw_stations
 from lbq_xl.sheets.report.picture.layout import lay_out
 from lbq_xl.sheets.report.table import heading
 
@@ -34,9 +34,7 @@ def line_page(outcome: Evaluation) -> Page:
         key = _key(graph)
     else:
         canvas, key = draw_stations(stations, operations), []
-        guide = "Too large to draw task by task, so each tile is a station. The Assignments sheet lists its work."
-        if len(stations) > MOST_TILES:
-            guide += " A + shows the mean of the stations up to the next tile."
+        guide = "Too large to draw task by task, so only stations are shown. The Assignments sheet lists their work."
 
     facts = f"{counted(len(plan.tasks), 'task')} and {counted(len(plan.tests), 'test')} at "
     facts += counted(plan.stations, "station") + (", then the final test." if plan.final_test else ".")

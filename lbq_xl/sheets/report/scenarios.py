@@ -98,7 +98,8 @@ def scenarios_page(rows: Sequence[ScenarioRow], context: Context) -> Page:
     ]
     charts = _charts(bottom, fitting, scale_format(money, max((plan.cost for plan in plans), default=0)), ppm)
     one_page = len(rows) <= _MOST_ROWS_ON_ONE_PAGE
-    return Page(SCENARIO_RESULTS, blocks, fitting, charts, landscape=True, one_page=one_page)
+    repeated = None if one_page else HEADER_ROW
+    return Page(SCENARIO_RESULTS, blocks, fitting, charts, header_row=repeated, landscape=True, one_page=one_page)
 
 
 def _charts(bottom: int, fitting: Sequence[float], money: str, ppm: str) -> list[Chart]:

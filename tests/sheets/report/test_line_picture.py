@@ -85,7 +85,7 @@ def test_chosen_tests_and_overloads_stand_out():
 @pytest.mark.parametrize("count", [400, 1150, 5000])
 def test_past_a_page_only_the_stations_are_drawn(count):
     page = line_page(Evaluation(*long_line(count)))
-    assert "each tile is a station" in cells_of(page)["A2"]
+    assert "only stations are shown" in cells_of(page)["A2"]
     assert page.picture.height <= MOST_HEIGHT + 20  # with its legend
     assert page.one_page
 

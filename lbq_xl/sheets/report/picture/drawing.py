@@ -15,11 +15,10 @@ from lbq_xl.sheets.report.picture.canvas import MOST_HEIGHT, WIDTH, Align, Canva
 from lbq_xl.sheets.report.picture.cards import LINE_HEIGHT, PADDING, Card
 from lbq_xl.sheets.report.picture.layout import FOOTER, HEADER, Layout, Node, Strip
 
-MOST_TILES = 400
-
 _TEST_FILL, _TEST_OUTLINE = "FDE9C8", "C77D14"
 _LEGEND_HEIGHT, _LEGEND_SIZE, _KEY_WIDTH = 16.0, 8.0, 14.0
 _CURVE_STEPS = 14
+_TILES = ((10, 6.4), (8, 6.4), (7, 6.4), (8, 3.3), (7, 3.3), (6, 3.2))  # text size in points, and height in ems
 
 
 def draw_graph(layout: Layout, stations: Sequence[Station], checked: Collection[str]) -> Canvas:
@@ -153,14 +152,14 @@ def _legend(canvas: Canvas, keys: Sequence[tuple[str, str, str]]) -> None:
 
 def draw_stations(stations: Sequence[Station], operations: Sequence[Operation]) -> Canvas:
     """A tile for each station or, past what a page holds, for each run of stations."""
-    per_tile = math.ceil(len(stations) / MOST_TILES)
+    least_ems = lettering.width(f"{stations[-1].station}+", True) + lettering.width("100%") + 1.6
+    for size, ems_high in _TILES:
+        across = int(WIDTH / size / (8 if ems_high > 4 else least_ems))
+        if (per_tile := math.ceil(len(stations) / across / int(MOST_HEIGHT / size / ems_high))) == 1:
+            break
     runs = [stations[start : start + per_tile] for start in range(0, len(stations), per_tile)]
     counts = Counter(((row.station - 1) // per_tile, row.type.lower()) for row in operations)
-    least_ems = lettering.width(f"{stations[-1].station}+", True) + lettering.width("100%") + 1.6
-    for size, ems_high in ((10, 6.4), (8, 6.4), (7, 6.4), (8, 3.3), (7, 3.3), (6, 3.2)):
-        across = int(WIDTH / size / (8 if ems_high > 4 else least_ems))
-        if (height := math.ceil(len(runs) / across) * ems_high * size) <= MOST_HEIGHT:
-            break
+    height = math.ceil(len(runs) / across) * ems_high * size
     canvas, pitch = Canvas(height + _LEGEND_HEIGHT), WIDTH / across
     for tile, run in enumerate(runs):
         left, top = tile % across * pitch, tile // across * ems_high * size
@@ -174,6 +173,9 @@ def draw_stations(stations: Sequence[Station], operations: Sequence[Operation]) 
                 canvas.text((left + 0.4 * size, top + (3.5 + 1.3 * row) * size), words, size)
     keys = [(theme.TASK_BLUE, theme.TASK_BLUE, "Time on tasks"), (theme.TEST_AMBER, theme.TEST_AMBER, "Time on tests")]
     _legend(canvas, [*keys, (theme.HAIRLINE, theme.HAIRLINE, "Idle"), (_TEST_FILL, _TEST_FILL, "Station with a test")])
+    if per_tile > 1:
+        note = f"A + marks the mean of up to {per_tile} stations"
+        canvas.text((WIDTH - 4, canvas.height - _LEGEND_HEIGHT / 2), note, _LEGEND_SIZE, theme.MUTED, align="right")
     return canvas
 
 
