@@ -37,6 +37,11 @@ def input_grids(book: Readable) -> dict[str, Grid]:
 
 def _ensure_known_format(names: Mapping[str, str]) -> None:
     stated = next((value for name, value in names.items() if name.casefold() == FORMAT_NAME), "1").strip('=" ')
+    if not stated.isdecimal():
+        raise InputError(
+            f"The name {FORMAT_NAME} should hold this workbook's format version, but holds {stated}. "
+            "Delete it under Formulas > Name Manager."
+        )
     if stated not in map(str, range(1, FORMAT_VERSION + 1)):
         raise InputError(
             f"This workbook is in format {stated}, and this lbq-xl reads up to format {FORMAT_VERSION}. "

@@ -33,9 +33,11 @@ def shape(line):
 def take(tmp_path):
     """Reads text, bytes, the rows of one sheet, or sheets by name."""
 
-    def read(source, sheet=None, hidden=(), cycle_time=None, **columns):
+    def read(source, sheet=None, hidden=(), merged=(), cycle_time=None, **columns):
         if isinstance(source, list | dict):
-            path = saved(source if isinstance(source, dict) else {"List": source}, tmp_path / "list.xlsx", hidden)
+            path = saved(
+                source if isinstance(source, dict) else {"List": source}, tmp_path / "list.xlsx", hidden, merged
+            )
         else:
             path = tmp_path / "list.csv"
             path.write_bytes(source.encode() if isinstance(source, str) else source)
@@ -83,6 +85,7 @@ SOURCES = {
     "successors": [["Task", "Time", "Followed by"], [10, 40, "20, 30"], [20, 35.5, 40], [30, 50, 40], [40, 25, "-"]],
     "both ways": table("Task", "Time", "Predecessors", "Successors", extra=[["20 30", 40, 40, None]]),
     "a column a predecessor": [["Op", "Time", "Pred 1", "Pred 2"], *ROWS[:3], [40, 25, 20, 30]],
+    "predecessors that run on": [["Op", "Time", "Pred"], *ROWS[:3], [40, 25, 20, 30]],
     "a count of rows": [["No", "Task", "Time", "Pred"], *([n, *row] for n, row in enumerate(ROWS, 1))],
     "IDs under No": table("No", "Time", "Pred", "Task", extra=[WORDS]),
     "times worked out from the time": table(
@@ -102,6 +105,10 @@ SOURCES = {
     "pairs the other way round": {"List": TIMES, "Links": [["Successor", "Predecessor"], *(p[::-1] for p in PAIRS)]},
     "pairs by task": {"List": TIMES, "Links": [["Task", "Predecessor"], [10, None], *(p[::-1] for p in PAIRS)]},
     "pairs as before and after": {"List": TIMES, "Links": [["Before", "After"], *PAIRS]},
+    "numbered pairs": {
+        "List": TIMES,
+        "Links": [["ID", "Pred", "Succ"], *([n * 10, *p] for n, p in enumerate(PAIRS, 1))],
+    },
     "pairs in Spanish": {"List": TIMES, "Links": [["De", "A"], *PAIRS]},
     "pairs as From task": {"List": TIMES, "Links": [["From task", "To task"], [10, "20, 30"], *PAIRS[2:]]},
     "pairs beside the tasks": [
@@ -114,10 +121,11 @@ SOURCES = {
     "old Mac line ends": CSV.replace("\n", "\r"),
     "semicolons": "Task;Time;Predecessors\n10;40;\n20;35,5;10\n30;50;10\n40;25;20,30\n;;\n",
     "tabs": "Line 2, May, draft\n\nTask\tTime\tPredecessors\n10\t40\n20\t35,5\t10\n30\t50\t10\n40\t25\t20;30",
+    "a row of units": CSV.replace("\n10,", "\n-,s,-\n10,"),
     "a stated separator": "sep=,\n" + CSV,
     "a list over two lines": CSV.replace("20,30", "20\n30"),
     "IDs kept as text": CSV.replace("\n10,", '\n="10",'),
-    "an index with no header": ',Task,Time,Predecessors\n0,10,40.0,\n1,20,35.5,10.0\n2,30,50.0,10.0\n3,40,25.0,"[20, 30]"',
+    "an index with no header": ',Task,Time,Pred\n0,10,40.0,\n1,20,35.5,10.0\n2,30,50.0,10.0\n3,40,25.0,"[20, 30]"',
     **{codec: CSV.encode(codec) for codec in ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32")},
     "marked big-endian": codecs.BOM_UTF16_BE + CSV.encode("utf-16-be"),
 }
@@ -193,10 +201,21 @@ def test_a_list_without_headers_is_read_by_letters(take):
     assert shape(take(CSV.split("\n", 1)[1], task="A", time="B", predecessors="C").line) == TASKS
 
 
-def test_pairs_under_unknown_headers_can_be_named(take):
+def test_pairs_under_unknown_headers_can_be_named(take, refusal):
     source = {"List": TIMES, "Links": [["Head", "Foot"], *PAIRS]}
-    assert "no precedence was found" in take(source).warnings[0].message
+    assert 'add --column "from=Head" --column "to=Foot"' in refusal(source)
+    assert "no precedence was found" in take(source, predecessors="none").warnings[0].message
     assert shape(take(source, **{"from": "Head", "to": "Foot"}).line) == TASKS
+
+
+def test_a_header_may_be_two_rows_high(take, refusal):
+    source = [["Op", "Time", "Links"], [None, None, "Predecessors", "Successors"], *ROWS]
+    assert shape(take(source, merged=["A1:A2", "B1:B2", "C1:D1"]).line) == TASKS
+
+    source = [["Op", "Time", None, "Pred"], [None, "Manual", "Machine"], *([a, b, 9, c] for a, b, c in ROWS)]
+    for merged in (["B1:C1"], ["A1:A2", "B1:C1", "D1:D2"]):
+        assert '--column "time=' in refusal(source, merged=merged)
+        assert shape(take(source, merged=merged, time="B").line) == TASKS
 
 
 def test_hidden_sheets_are_skipped_unless_named(take, refusal):
@@ -224,6 +243,7 @@ def test_hidden_sheets_are_skipped_unless_named(take, refusal):
         ("Dear Ann\nthe list follows\n", {}, "no table of tasks"),
         ("<html><table>", {}, "not a workbook"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR" + bytes(range(256)), {}, "not a workbook"),
+        ("Task;Time\nÖl füllen;4\nTür;5\n".encode() + b"Geh\xe4use;6", {}, "line 4 is not"),
         (b"", {}, "empty"),
         (CSV, {"colour": "A"}, "Use one of: task, description, time"),
         (CSV, {"time": "Length"}, 'no column is headed "Length"'),

@@ -5,10 +5,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from lbq_xl.line.problems import InputError, Problem, listed
+from lbq_xl.sheets.grid import column_letters
 from lbq_xl.sheets.importing.headers import FIELDS, NAMING, Chosen, Header, column_option
 from lbq_xl.sheets.reading.cells import Cell, quoted
 from lbq_xl.sheets.reading.ids import Ids
 from lbq_xl.sheets.reading.numbers import rough_number
+from lbq_xl.sheets.reading.wide_columns import further_columns
 from lbq_xl.sheets.reading.words import key, means_none
 
 OPTIONAL = ("defect_rate", "inline_repair_cost", "final_repair_cost", "external_failure_cost", "current_station")
@@ -43,6 +45,8 @@ def choose_columns(header: Header, chosen: Chosen, paired: Sequence[Cell], besid
     mentions = [*paired, *(cell for _, column in links for cell in below(column))]
     takt = next((cell for cell in found("cycle_time") if len({each.value for each in below(cell)}) == 1), None)
     times = found("time") if "time" in chosen else _time_columns(found("time"), found("cycle_time"), takt)
+    if "time" not in chosen:
+        times += [more for cell in times for more in further_columns(cell, range(header.row + 1, header.row + 30))]
     fields = {"time": _only(header, "time", times or header.usual.get("time", ()))}
     naming = found("id") if header.named.get("id") else [cell for kind in NAMING for cell in found(kind)]
     fields["id"] = _id_column(
@@ -76,7 +80,7 @@ def _only(header: Header, field: str, cells: Sequence[Cell]) -> Cell:
     if not cells:
         raise ask(header, f"no column is known to hold the {what}", f"Add {column_option(field)}.")
     options = " or ".join(column_option(field, cell, header.cells) for cell in cells[:6])
-    names = listed([quoted(cell.text) for cell in cells])
+    names = listed([quoted(cell.text) if cell.text else f"column {column_letters(cell.position[1])}" for cell in cells])
     raise ask(header, f"{names} could each hold the {what}", f"Add {options}.", *cells)
 
 

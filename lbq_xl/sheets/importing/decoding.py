@@ -51,11 +51,20 @@ def decoded(data: bytes) -> Decoded:
             raise InputError(f"It starts as {name} text, but is damaged or cut short. Save it again.") from None
     try:
         return Decoded(data.decode("utf-8"), "UTF-8")
-    except UnicodeError:
-        pass
+    except UnicodeDecodeError as error:
+        _refuse_mixed(data, error.start)
     words = [word for word in dict.fromkeys(_WORD.findall(data[:_SAMPLE_BYTES])) if not word.isascii()][:300]
     codec, name, _ = max(_CODE_PAGES, key=lambda page: max(_likely(words, page[0], letters) for letters in page[2]))
     return Decoded(data.decode(codec, errors="replace"), name, is_guess=True)
+
+
+def _refuse_mixed(data: bytes, first_fault: int) -> None:
+    """A code page would garble every accent of a file that is UTF-8 but for a few bytes."""
+    text = data[:_SAMPLE_BYTES].decode("utf-8", errors="replace")
+    faults = text.count("\ufffd")
+    if sum(not letter.isascii() for letter in text) - faults > 2 * faults:
+        line = data.count(b"\n", 0, first_fault) + 1
+        raise InputError(f"It is UTF-8 text, but line {line} is not. Retype that line, and save it again.")
 
 
 def _unmarked_utf16(data: bytes) -> str | None:

@@ -5,6 +5,7 @@ import io
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice
 
@@ -40,12 +41,12 @@ class Delimited:
         has_commas = any("," in text for text in self.grid.cells.values() if isinstance(text, str) and _is_amount(text))
         return "." if self.delimiter == "," and not has_commas else None
 
-    def note_shifted_rows(self, header_row: int, rows: Sequence[int], notes: Notes) -> None:
+    def ensure_rows_in_place(self, header_row: int, rows: Sequence[int]) -> None:
         """A separator in a list or a number that has no quotes moves the rest of its row to the right."""
         last = max((column for row, column in self.grid.cells if row == header_row), default=0)
         if not last:
             return
-        width = self.widths[header_row]
+        notes, width = Notes(), self.widths[header_row]
         usual = max(width, min((self.widths[row] for row in rows), default=0))
         for row in rows:
             beyond = [Cell(self.grid, (row, column)) for column in range(width + 1, self.widths[row] + 1)]
@@ -56,11 +57,13 @@ class Delimited:
                     f'Put quotes around a list or number with {self.separators} in it, as in "2{self.delimiter}3".',
                     beyond[0],
                 )
+        if notes.problems:
+            raise InputError(notes.problems)
 
 
 def delimited(text: str, name: str) -> Delimited:
     text = text.rstrip("\x1a\x00")
-    if "\x00" in text or text.lstrip().startswith(("<", "{", "%PDF")):
+    if text[:_SAMPLE_CHARACTERS].count("\x00") > 2 or text.lstrip().startswith(("<", "{", "%PDF")):
         raise InputError("It is not a workbook, a CSV file, or an .alb or .IN2 file. Save it as .xlsx or as CSV.")
     stated = _STATED.match(text)
     delimiter = stated[1] if stated and stated[1] != '"' else max(_DELIMITERS, key=lambda mark: _fit(text, mark))
@@ -91,16 +94,15 @@ def _fit(text: str, delimiter: str) -> tuple[int, int]:
 
 def _rows(text: str, delimiter: str) -> Iterator[list[str]]:
     """A quote that is never closed swallows the rows after it, which then show as one cell full of rows."""
-    number = 0
-    try:
-        for number, row in enumerate(_reader(text, delimiter), 1):
+    number = 1
+    with suppress(csv.Error):
+        for row in _reader(text, delimiter):
             if any(_holds_rows(cell, delimiter, len(row)) for cell in filter(None, row) if not cell.isprintable()):
                 break
             yield row
+            number += 1
         else:
             return
-    except csv.Error:
-        number += 1
     raise InputError(f'Row {number} has a quote (") that is never closed. Close it, or remove it.')
 
 

@@ -11,7 +11,7 @@ from lbq_xl.sheets.layout import TASKS
 from lbq_xl.sheets.reading.cells import Cell, quoted
 from lbq_xl.sheets.reading.numbers import rough_number
 from lbq_xl.sheets.reading.synonyms import field_hinted, field_named
-from lbq_xl.sheets.reading.tables import top_rows
+from lbq_xl.sheets.reading.tables import header_candidates
 from lbq_xl.sheets.reading.words import key, means_none, name_and_unit
 
 FIELDS = {entry.field: re.sub(r"\W", "-", entry.header.lower()) for entry in TASKS.inputs}
@@ -39,7 +39,7 @@ class Header:
 
     @property
     def row(self) -> int:
-        return self.cells[0].position[0]
+        return max(cell.position[0] for cell in self.cells)
 
     def cells_for(self, field: str) -> Sequence[Cell]:
         return self.named.get(field) or self.usual.get(field, ())
@@ -74,7 +74,7 @@ def column_option(field: str, cell: Cell | None = None, among: Sequence[Cell] = 
 
 def header_rows(grid: Grid, chosen: Chosen) -> list[Header]:
     """Every row near the top that has two cells or more, as if it were the header."""
-    rows = [[_with_unit(cell) for cell in cells[:500]] for cells in top_rows(grid) if len(cells) > 1]
+    rows = [[_with_unit(cell) for cell in cells[:500]] for cells in header_candidates(grid) if len(cells) > 1]
     return [_header(cells, chosen) for cells in rows]
 
 
@@ -82,12 +82,15 @@ def best_header(rows: Sequence[Header], chosen: Chosen) -> Header | None:
     """The row most like the header of a task list, however little. Of equal rows, the first."""
 
     def likeness(header: Header) -> tuple[bool, bool, int, int]:
-        by_words = sum(any(cell.text != "" and _says(cell, name) for cell in header.cells) for name in chosen.values())
+        by_words = sum(any(_says(cell, name) for cell in header.cells) for name in chosen.values())
         is_words = all(rough_number(cell) is None for cell in header.named.get("time", ()))
         known = by_words + len(header.usual)
         return header.lists_tasks and is_words and known > 0, known > 1, by_words, known or len(header.cells)
 
     best = max(rows, key=likeness, default=None)
+    if best:  # the lower row of a header two rows high says more
+        shared = {cell.position for cell in best.cells}
+        best = next((row for row in reversed(rows) if any(cell.position in shared for cell in row.cells)), best)
     if best and best.lists_tasks and any(rough_number(cell) is not None for cell in best.named.get("time", ())):
         # Columns were named by letter, and the list has no header: the row above it stands in.
         first = next(row for row in rows if any(rough_number(cell) is not None for cell in row.named.get("time", ())))

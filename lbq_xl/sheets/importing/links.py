@@ -3,7 +3,6 @@
 from lbq_xl.line.validation import did_you_mean
 from lbq_xl.sheets.importing.pairs import Pairs
 from lbq_xl.sheets.reading.cells import Cell, Notes
-from lbq_xl.sheets.reading.ids import Ids
 from lbq_xl.sheets.reading.survey import Listed
 from lbq_xl.sheets.reading.words import is_summary
 
@@ -42,9 +41,3 @@ class Links:
             hint = did_you_mean(name, ids.known) if len(self._notes.problems) < _MOST_SUGGESTIONS else ""
             self._notes.error(f"{subject} lists {name}, which is not a task.{hint or ' Correct it, or add it.'}", cell)
         return [name for name in names if name in ids.known]
-
-
-def share_known(pairs: Pairs, ids: Ids) -> float:
-    """How much of a table of pairs is about these tasks: From and To may as well head shifts or routes."""
-    cells = [cell for row in pairs.rows()[:300] for cell in row if not cell.is_blank]
-    return sum(map(ids.are_listed_in, cells)) / len(cells) if cells else 0.0

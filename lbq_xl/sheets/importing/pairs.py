@@ -3,9 +3,10 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
-from lbq_xl.sheets.importing.columns import below
-from lbq_xl.sheets.importing.headers import Header
+from lbq_xl.sheets.importing.columns import ask, below
+from lbq_xl.sheets.importing.headers import Header, column_option
 from lbq_xl.sheets.reading.cells import Cell
+from lbq_xl.sheets.reading.ids import Ids
 from lbq_xl.sheets.reading.tables import unbroken
 from lbq_xl.sheets.reading.words import key
 
@@ -33,6 +34,24 @@ def find_pairs(sheets: Iterable[Sequence[Header]], tasks: Header) -> Iterator[Pa
             yield pairs
 
 
+def share_known(pairs: Pairs, ids: Ids) -> float:
+    """How much of a table of pairs is about these tasks: From and To may as well head shifts or routes."""
+    cells = [cell for row in pairs.rows()[:300] for cell in row if not cell.is_blank]
+    return sum(map(ids.are_listed_in, cells)) / len(cells) if cells else 0.0
+
+
+def ensure_no_unnamed_pairs(sheets: Iterable[Sequence[Header]], ids: Ids) -> None:
+    """Two columns of these tasks' IDs are the precedence, but unusual headers do not show which comes first."""
+    for header in (header for rows in sheets for header in rows[:1] if len(header.cells) == 2):
+        if share_known(Pairs(*header.cells), ids) == 1 and all(map(below, header.cells)):
+            options = " ".join(map(column_option, ("from", "to"), header.cells))
+            remedy = f"If the first column comes first, add {options}"
+            if all(map(ids.find, header.cells)):
+                remedy = "Put a row with the headers From and To above them"
+            remedy += "; if they are not the precedence, add --column predecessors=none."
+            raise ask(header, "this sheet seems to list pairs of tasks", remedy)
+
+
 def _pairs_in(header: Header, tasks: Header) -> Pairs | None:
     own = range(0)
     if header.grid is tasks.grid:
@@ -47,10 +66,13 @@ def _pairs_in(header: Header, tasks: Header) -> Pairs | None:
     words = [(key(cell.text), cell) for cell in header.cells if cell.position[1] not in own]
     before, after = (next((cell for word, cell in words if word in side), None) for side in (_BEFORE, _AFTER))
     task = first("id", "name") if header.grid is not tasks.grid else None
+    earlier, later = first("predecessors"), first("successors")
+    if earlier and later and len(below(earlier)) == len(below(later)) == len(Pairs(earlier, later).rows()):
+        task = None  # in a list by task, the first has no predecessor: so an ID here only numbers the pairs
     ways = [
         (first("from"), first("to") or next((cell for word, cell in words if word == "a"), None)),
         (before, after),
-        (first("predecessors"), task or first("successors")),
-        (task, first("successors")),
+        (earlier, task or later),
+        (task, later),
     ]
     return next((Pairs(one, other) for one, other in ways if one and other), None)

@@ -11,8 +11,8 @@ from lbq_xl.sheets.grid import Grid, column_letters
 from lbq_xl.sheets.importing.columns import OPTIONAL, Columns, ask, below, choose_columns, ensure_named
 from lbq_xl.sheets.importing.delimited import Delimited
 from lbq_xl.sheets.importing.headers import NAMING, Chosen, Header, best_header, column_option, header_rows
-from lbq_xl.sheets.importing.links import Links, share_known
-from lbq_xl.sheets.importing.pairs import Pairs, find_pairs
+from lbq_xl.sheets.importing.links import Links
+from lbq_xl.sheets.importing.pairs import Pairs, ensure_no_unnamed_pairs, find_pairs, share_known
 from lbq_xl.sheets.importing.stated_cycle import stated_cycle_time
 from lbq_xl.sheets.layout import TASKS
 from lbq_xl.sheets.reading.cells import Cell, Notes, quoted
@@ -22,7 +22,8 @@ from lbq_xl.sheets.reading.records import Record, read_listed, settle_times
 from lbq_xl.sheets.reading.survey import Listed, listed_in
 from lbq_xl.sheets.reading.tables import Found, rows_under
 from lbq_xl.sheets.reading.values import Values
-from lbq_xl.sheets.reading.words import UNIT_NAMES, key
+from lbq_xl.sheets.reading.wide_columns import further_columns
+from lbq_xl.sheets.reading.words import UNIT_NAMES, key, means_none
 
 
 @dataclass(frozen=True)
@@ -50,14 +51,17 @@ def read_task_list(
     header = _task_header([rows for name, rows in sheets.items() if sheet in (None, name)], chosen)
     tables = list(find_pairs(sheets.values(), header))
     named = Ids(each.text for kind in NAMING for cell in header.cells_for(kind) for each in below(cell))
+    tables = [] if means_none(chosen.get("predecessors", "")) else tables
     pairs = [table for table in tables if share_known(table, named) or "from" in chosen]
     paired = [cell for table in pairs for row in table.rows() for cell in row if not cell.is_blank]
     beside = [cell for table in pairs for cell in (table.first, table.second) if cell.grid is header.grid]
     columns = choose_columns(header, chosen, paired, beside)
     tasks = _listed(columns, notes)
+    columns = _widened(columns, tasks)
     if text:
-        text.note_shifted_rows(header.row, [row["id"].position[0] for row in tasks.rows], notes)
-        _raise_errors(notes)
+        text.ensure_rows_in_place(header.row, tasks.row_numbers)
+    if not columns.links and not tables and "predecessors" not in chosen:
+        ensure_no_unnamed_pairs((rows for name, rows in sheets.items() if name != header.grid.name), tasks.ids)
     numbers = (cell for row in tasks.rows for field, cell in row.items() if field in ("time", *OPTIONAL))
     values = Values(numbers, text.decimal_mark if text else None)
     tasks = _without_unusable(tasks, chosen, values, notes)
@@ -108,6 +112,13 @@ def _listed(columns: Columns, notes: Notes) -> Listed:
         notes.error("there are no tasks under this header. List at least one, with its time.", headers["id"])
         raise InputError(notes.problems)
     return _only_fields(tasks, columns.fields)
+
+
+def _widened(columns: Columns, tasks: Listed) -> Columns:
+    """With the columns that go on with a list of predecessors or successors under no header of their own."""
+    rows = tasks.row_numbers
+    links = [(field, each) for field, cell in columns.links for each in (cell, *further_columns(cell, rows, tasks.ids))]
+    return replace(columns, links=links)
 
 
 def _only_fields(tasks: Listed, fields: Collection[str]) -> Listed:

@@ -73,9 +73,9 @@ def _note_repairs(line: Line, tasks: Listed, tests: Listed, notes: Notes) -> Non
 def _note_rates(line: Line, tasks: Listed, notes: Notes) -> None:
     blank = [index for index, row in enumerate(tasks.rows) if _is_blank(row, "defect_rate")]
     if priced := [index for index in blank if line.tasks[index].external_failure_cost > 0]:
+        whose = named("task", [tasks.names[index] for index in priced])
         notes.warn(
-            f"there is a failure cost but no defect rate for {named('task', [tasks.names[index] for index in priced])}, "
-            "so no defects are counted. Enter the rate, or 0.",
+            f"there is a failure cost but no defect rate for {whose}, so no defects are counted. Enter the rate, or 0.",
             *(tasks.rows[index].get("defect_rate", tasks.rows[index]["id"]) for index in priced),
         )
     elif blank and len(blank) == len(tasks.rows) and (line.tests or line.max_defective_ppm is not None):

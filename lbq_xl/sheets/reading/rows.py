@@ -106,7 +106,7 @@ def _is_total(row: Row, odd: bool, sums: _Sums) -> bool:
         hinted = mentions_total(name.text) or ("description" in row and is_summary(row["description"].text))
         return is_summary(name.text) or (sums.give(time) and (hinted or (odd and adds_up_others(row["time"]))))
     number, grid = name.position[0], name.grid
-    beside = [Cell(grid, (number, column)).text for column in range(1, row["time"].position[1] + 3)]
+    beside = [Cell(grid, (number, column)).text for column in grid.rows.get(number, ())]
     if any(is_summary(text) or (mentions_total(text) and sums.give(time)) for text in beside if text):
         return True
     described = "description" in row and row["description"].value is not None

@@ -1,5 +1,6 @@
 """Finds which cell holds each input of a workbook. No value is judged yet."""
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
@@ -12,9 +13,10 @@ from lbq_xl.sheets.reading.ids import Ids, id_in
 from lbq_xl.sheets.reading.matrices import Marks, read_matrix
 from lbq_xl.sheets.reading.named_values import NAMED, find_named_values
 from lbq_xl.sheets.reading.rows import listed_rows
-from lbq_xl.sheets.reading.synonyms import field_named
+from lbq_xl.sheets.reading.synonyms import field_hinted, field_named
 from lbq_xl.sheets.reading.tables import Found, Row, find_table, note_near_name
 from lbq_xl.sheets.reading.values import NUMBER_KINDS
+from lbq_xl.sheets.reading.wide_columns import further_columns
 
 
 @dataclass(frozen=True)
@@ -25,6 +27,10 @@ class Listed:
     names: Sequence[str]
     rows: Sequence[Row]
     ids: Ids
+
+    @property
+    def row_numbers(self) -> list[int]:
+        return [row["id"].position[0] for row in self.rows]
 
 
 @dataclass(frozen=True)
@@ -60,6 +66,8 @@ def survey(grids: Mapping[str, Grid]) -> Survey:
     rules = _find(grids, RULES, notes)
     if tasks is None or tests is None:
         raise InputError(notes.problems)
+    for listed in (tasks, tests):
+        _note_wide_columns(listed, tasks.ids, notes)
     marks: dict[str, Marks] = {}
     for matrix in (matrix for matrix in MATRICES if matrix.name in grids and tasks.rows):
         priced = marks.get(PR.name, {}) if matrix is CP else None
@@ -69,7 +77,7 @@ def survey(grids: Mapping[str, Grid]) -> Survey:
 
 def find_listed(grids: Mapping[str, Grid], table: Table, notes: Notes) -> Listed | None:
     found = _find(grids, table, notes, "time")
-    return found and listed_in(found, table, notes)
+    return listed_in(found, table, notes) if found else None
 
 
 def listed_in(found: Found, table: Table, notes: Notes) -> Listed | None:
@@ -102,6 +110,16 @@ def _find(grids: Mapping[str, Grid], table: Table, notes: Notes, *required: str)
     return found
 
 
+def _note_wide_columns(listed: Listed, tasks: Ids, notes: Notes) -> None:
+    for field, header in listed.headers.items():
+        is_list = field == "predecessors"
+        further = list(further_columns(header, listed.row_numbers, tasks if is_list else None))
+        if further and field not in ("id", "description"):
+            remedy = "List all of a row's predecessors in one cell" if is_list else "Keep one column for it"
+            message = f"{quoted(header.text)} goes on in columns with no header, which would be ignored."
+            notes.error(f"{message} {remedy}, or give them headers of your own.", header, *further)
+
+
 def _note_synonym(label: Cell, found: Found, table: Table, notes: Notes) -> None:
     """Losing the precedence gives a line that cannot be built, so that is an error; losing the rest, a warning."""
     field = field_named(label.text)
@@ -112,5 +130,7 @@ def _note_synonym(label: Cell, found: Found, table: Table, notes: Notes) -> None
     elif field in ("predecessors", "successors") and "predecessors" not in found.headers:
         remedy = "Head it Predecessors" if field == "predecessors" else "Let lbq import turn it into Predecessors"
         notes.error(f"the column {quoted(label.text)} would be ignored. {remedy}, or add that column.", label)
+    elif field_hinted(label.text) == "predecessors" and re.search(r"\b\d$|^\d", label.text):
+        notes.error(f"the column {quoted(label.text)} would be ignored. List all predecessors in one cell.", label)
     elif field == "defect_rate" and table is TASKS and field not in found.headers:
         notes.warn(f"the column {quoted(label.text)} is ignored. Head it {table[field].header} to use it.", label)

@@ -11,7 +11,7 @@ from lbq_xl.line.validation import MOST_TASKS, MOST_TESTS
 from lbq_xl.sheets.grid import Grid, Position
 from lbq_xl.sheets.layout import Input, Table
 from lbq_xl.sheets.reading.cells import Cell, Notes, quoted
-from lbq_xl.sheets.reading.words import key, name_and_unit
+from lbq_xl.sheets.reading.words import is_dash, key, name_and_unit
 
 Row = Mapping[str, Cell]
 """One row's cell in each column that the table has, by field."""
@@ -42,6 +42,17 @@ def top_rows(grid: Grid) -> Iterator[list[Cell]]:
     return islice(filled_rows(grid), _MOST_TITLE_ROWS)
 
 
+def header_candidates(grid: Grid) -> Iterator[list[Cell]]:
+    """The top rows. Where a header is two rows high, the lower row has the cells that are merged down into it."""
+    tall: dict[int, list[Cell]] = defaultdict(list)
+    for first, last in grid.merged:
+        if last[0] == first[0] + 1 and isinstance((cell := Cell(grid, first)).value, str):
+            tall[last[0]].append(cell)
+    for cells in top_rows(grid):
+        is_words = all(isinstance(cell.value, str) for cell in cells)
+        yield sorted([*cells, *tall[cells[0].position[0]]], key=lambda cell: cell.position[1]) if is_words else cells
+
+
 def named_inputs(cells: Iterable[Cell], inputs: Sequence[Input]) -> dict[str, list[Cell]]:
     """The cells that name each input, by field. A bare name beats one with an addition, such as `Time (old)`."""
     fields = {key(entry.header): entry.field for entry in inputs}
@@ -59,7 +70,7 @@ def named_inputs(cells: Iterable[Cell], inputs: Sequence[Input]) -> dict[str, li
 def find_table(grid: Grid, table: Table, notes: Notes, *, required: Sequence[str] = ()) -> Found | None:
     """The table whose first column is that of `table`. None, with an error, if it or a required column is missing."""
     first = table.inputs[0]
-    candidates = [(named_inputs(cells, table.inputs), cells) for cells in top_rows(grid)]
+    candidates = [(named_inputs(cells, table.inputs), cells) for cells in header_candidates(grid)]
     named, cells = max(candidates, key=lambda row: (len(row[0]), len(row[1]) > 1), default=({}, []))
     if len(cells) < 2 and (len(candidates) < 2 or not named or first.field not in named):
         if all(len(row) < 2 for _, row in candidates):
@@ -68,7 +79,7 @@ def find_table(grid: Grid, table: Table, notes: Notes, *, required: Sequence[str
     if missing := [table[field].header for field in (first.field, *required) if field not in named]:
         notes.error(
             f"the sheet {grid.name} has no column headed {' or '.join(missing)}. Head its columns "
-            f"{', '.join(entry.header for entry in table.inputs[:4])} and so on, or rename the sheet if it is your own.",
+            f"{', '.join(entry.header for entry in table.inputs[:4])} and so on, or rename it if it is your own.",
             cells[0] if cells else Cell(grid, (1, 1)),
         )
         return None
@@ -96,7 +107,7 @@ def unbroken(anchor: Cell, cells: Sequence[Cell]) -> range:
 
 def rows_under(headers: Row, first: str, notes: Notes) -> list[Row]:
     """The rows that have something in these columns, without a row of units or a repeat of the headers."""
-    grid, top = headers[first].grid, headers[first].position[0]
+    grid, top = headers[first].grid, max(cell.position[0] for cell in headers.values())
     columns = {field: cell.position[1] for field, cell in headers.items()}
     units = {field: cell.unit for field, cell in headers.items()}
     named_rows = [number for number in grid.rows if number > top and (number, columns[first]) in grid.cells]
@@ -106,7 +117,7 @@ def rows_under(headers: Row, first: str, notes: Notes) -> list[Row]:
         )
         raise InputError([Problem(f"{message} Plan the line in parts.", places=(headers[first].place,))])
     merged = _merged_down(headers, first, named_rows, notes)
-    rows = []
+    rows: list[Row] = []
     for number in grid.rows:
         if number <= top:
             continue
@@ -121,18 +132,22 @@ def rows_under(headers: Row, first: str, notes: Notes) -> list[Row]:
 
 def _units_in(filled: Row, first: str) -> dict[str, str]:
     """The units in a row such as `(s) | % | €` straight under the headers."""
-    if first in filled or "time" not in filled:
+    if "time" not in filled or (first in filled and not _names_no_unit(filled[first])):
         return {}
     if any(not isinstance(cell.value, str) or any(map(str.isdigit, cell.text)) for cell in filled.values()):
         return {}
     return {field: cell.text.casefold().strip("()[]") for field, cell in filled.items()}
 
 
+def _names_no_unit(cell: Cell) -> bool:
+    return is_dash(cell.text.strip("()[]"))
+
+
 def _merged_down(headers: Row, first: str, named_rows: Sequence[int], notes: Notes) -> dict[Position, Position]:
     """The cell that stands for each one merged into it. Only a station or a description can be shared by rows."""
-    grid, top = headers[first].grid, headers[first].position[0]
+    grid, top = headers[first].grid, max(cell.position[0] for cell in headers.values())
     fields = {cell.position[1]: field for field, cell in headers.items() if field != first}
-    shared = {}
+    shared: dict[Position, Position] = {}
     for (row, column), (last, _) in grid.merged:
         if top < row < last and column in fields and not Cell(grid, (row, column)).is_blank:
             below = [number for number in named_rows if row < number <= last]

@@ -83,6 +83,8 @@ def test_one_mistake_gets_one_error_at_its_cell(place, typed, cause):
         (plain([1, clock(5400, "h:mm")], cycle_time=clock(100)), "Tasks!B2", "type 0:01:30"),
         (plain([1, 5, 6], header=("Task", "Time", "Time")), "Tasks!B1, Tasks!C1", "2 columns are headed Time"),
         (plain([1, 5], header=("Task", "Length")), "Tasks!A1", "no column headed Time"),
+        (plain([1, 5], [2, 5], [3, 5, 1, 2]), "Tasks!C1, Tasks!D1", "in one cell"),
+        (plain([1, 5], header=("Task", "Time", "Predecessors", "Predecessor 2")), "Tasks!D1", "in one cell"),
         (plain(), "Tasks!A1", "no tasks"),
         ({"Tasks": [["Task", "Time"], [1, 5]]}, "Costs", "no cycle time"),
         (sheets(Tasks=None), "The workbook has no sheet called Tasks", "lbq import"),

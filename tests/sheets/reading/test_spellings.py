@@ -82,6 +82,13 @@ def test_letter_case_does_not_matter():
     assert line_of(book) == LINE
 
 
+def test_a_header_may_be_two_rows_high():
+    header, *rows = sheets()["Tasks"]
+    merged = [((1, column), (2, column)) for column in range(1, 5)] + [((1, 5), (1, 7))]
+    tasks = grid("Tasks", [[*header[:4], "Quality"], [None] * 4 + header[4:], *rows], merged)
+    assert read_line(grids(sheets()) | {"Tasks": tasks}).line == LINE
+
+
 def test_a_merged_title_is_only_a_title():
     tasks = grid("Tasks", [["Task time study"], *sheets()["Tasks"]], merged=[((1, 1), (1, 7))])
     assert read_line(grids(sheets()) | {"Tasks": tasks}).line == LINE

@@ -110,7 +110,8 @@ def remarks(book, *, warnings=False):
     return [str(problem) for problem in read(book).problems if problem.is_warning == warnings]
 
 
-def saved(book, path, hidden=()):
+def saved(book, path, hidden=(), merged=()):
+    """`merged` has ranges on the first sheet."""
     workbook = openpyxl.Workbook()
     workbook.remove(workbook.active)
     for name, rows in book.items():
@@ -118,5 +119,7 @@ def saved(book, path, hidden=()):
         sheet.sheet_state = "hidden" if name in hidden else "visible"
         for position, shown in _filled(rows):
             sheet.cell(*position, shown.value).number_format = shown.number_format
+    for cells in merged:
+        workbook.worksheets[0].merge_cells(cells)
     workbook.save(path)
     return path
