@@ -26,8 +26,10 @@ def progress_line(progress: Progress | SweepProgress) -> str:
 
 def plan_in_words(outcome: Evaluation, money_format: str) -> str:
     plan = outcome.plan
-    tests = counted(len(plan.tests), "test") if plan.tests else "no tests"
-    work = f"{tests} in the line and the final test" if plan.final_test else tests
+    if plan.tests:
+        work = counted(len(plan.tests), "test") + (", then the final test" if plan.final_test else "")
+    else:
+        work = "only the final test" if plan.final_test else "no tests"
     pace = f" at a cycle time of {outcome.line.cycle_time:,.10g}" if outcome.line.goal == "shortest cycle" else ""
     cost = shown(outcome.total_cost, fitted(money_format, [outcome.total_cost]))
     return f"{cost} per unit, with {counted(plan.stations, 'station')}{pace} and {work}."

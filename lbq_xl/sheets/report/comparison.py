@@ -92,5 +92,6 @@ def _explanations(plans: dict[str, Result], fitting: Sequence[float]) -> list[Bl
 
 def _tests(plan: Result) -> str:
     ids = [test.id for test in chosen_tests(plan.line, plan.plan)]
-    in_line = listed(ids, _MOST_TESTS_NAMED) or "no test"
-    return f"{in_line} in the line{', then the final test' if plan.plan.final_test else ''}"
+    if not ids:
+        return "only the final test" if plan.plan.final_test else "no test"
+    return f"{listed(ids, _MOST_TESTS_NAMED)} in the line{', then the final test' if plan.plan.final_test else ''}"

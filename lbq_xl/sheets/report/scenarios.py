@@ -124,7 +124,8 @@ def _contents(row: ScenarioRow, before: Figures | None) -> list[Content]:
         return [row.name, None, None, None, None, None, row.status, None, row.reason, None, None]
     change = _change(before, plan) if before else None
     figures = [plan.cost, plan.stations, len(plan.tests), plan.defective_ppm, plan.cycle_time]
-    tests = listed(_all_tests(plan), _MOST_TESTS_NAMED) or "None"
+    tests = listed(plan.tests, _MOST_TESTS_NAMED) or "None in the line"
+    tests += ", then the final test" if plan.final_test else ""
     return [row.name, *figures, row.status, tests, change, *((None, plan.cost) if change else (plan.cost, None))]
 
 
