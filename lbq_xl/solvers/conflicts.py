@@ -25,7 +25,7 @@ class _Demand:
 
 def explanation(run: Run, line: Line) -> list[Problem]:
     """The reasons, for a line that is proved to have no plan."""
-    if too_long := list(_tasks_too_long(line)):
+    if too_long := list(tasks_too_long(line)):
         return too_long
     if line.goal == "shortest cycle":
         ample = sum(each.time for each in (*line.tasks, *line.tests))
@@ -58,8 +58,9 @@ def _pared_down(demands: list[_Demand], has_no_plan: Callable[[Sequence[_Demand]
     return demands
 
 
-def _tasks_too_long(line: Line) -> Iterator[Problem]:
-    for index, task in enumerate(line.tasks):
+def tasks_too_long(line: Line) -> Iterator[Problem]:
+    """The one reason for having no plan that takes no search. A cycle time that is being sought limits nothing."""
+    for index, task in enumerate(line.tasks if line.goal == "least cost" else ()):
         if task.time > line.cycle_time and line.clock.ticks(task.time) > line.clock.ticks(line.cycle_time):
             yield Problem(
                 f"no plan exists: task {task.id} takes {task.time:.12g}, more than the cycle time of "
