@@ -62,6 +62,11 @@ def publish_scenarios(book: Book, inputs: Inputs, rows: Sequence[ScenarioRow]) -
         _mark(book, SCENARIO_RESULTS, is_current=True)
 
 
+def mark_scenarios(book: Book, inputs: Inputs) -> None:
+    """No formula watches the Scenarios sheet, so this is how a change to it alone comes to light."""
+    _mark(book, SCENARIO_RESULTS, is_current=_current_sweep(recall(book), inputs) is not None)
+
+
 def current_pages(book: Book) -> list[Page]:
     """Every page of results that belongs to the book's inputs as they are now, with values only."""
     inputs, records = _inputs(book), recall(book)

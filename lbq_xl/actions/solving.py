@@ -6,25 +6,29 @@ from dataclasses import replace
 from lbq_xl import solvers
 from lbq_xl.actions import wording
 from lbq_xl.actions.reporting import Done, Inputs, finish, reported_inputs, scenario_warnings
-from lbq_xl.actions.results import publish_plan
+from lbq_xl.actions.results import mark_scenarios, publish_plan
 from lbq_xl.books import freshness
 from lbq_xl.books.book import Book
 from lbq_xl.line.model import Line
-from lbq_xl.line.problems import InputError, Problem, Ref, counted
+from lbq_xl.line.problems import InputError, NoPlanError, Problem, Ref, counted
 from lbq_xl.line.results import Comparison, Evaluation, Progress, Result, SolverName, evaluate_today
 from lbq_xl.sheets.reading import read_scenarios
 from lbq_xl.sheets.report.sentences import against_usual_way
+from lbq_xl.solvers.conflicts import tasks_too_long
 
 
 def check(book: Book) -> Done[Line]:
     """List every problem, and solve nothing."""
     with reported_inputs(book) as inputs:
         line = inputs.line
+        if too_long := list(tasks_too_long(line)):
+            raise NoPlanError(too_long)
     message = f"No errors in {counted(len(line.tasks), 'task')} and {counted(len(line.tests), 'test')}."
     if freshness.refresh(book, inputs.grids, line):
         message += " The results are out of date: solve again."
     elif freshness.is_current(book, line):
         message += " The results are up to date."
+        mark_scenarios(book, inputs)
     return finish(book, inputs, line, message, _scenarios_problems(inputs))
 
 

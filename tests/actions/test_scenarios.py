@@ -139,16 +139,13 @@ def test_without_scenarios_it_says_where_they_go(tmp_path):
         sweep(write(tmp_path / "line.xlsx"))
 
 
-def test_the_table_says_when_it_is_of_an_older_line(path):
-    def solve():
-        with edited_file(path) as book:
-            solving.solve(book)
-
+@pytest.mark.parametrize(("sheet", "action"), [("Tasks", solving.solve), ("Scenarios", solving.check)])
+def test_the_table_says_when_it_is_of_older_inputs(path, sheet, action):
     sweep(path, processes=1)
-    solve()
+    with edited_file(path) as book:
+        solving.solve(book)
     assert "OUT OF DATE" not in text_of(path, "Scenario results")
-    with FileBook(path) as book:
-        book.edit("Tasks", [Block((2, 2), [[5]])])
-        book.save()
-    solve()
+    with edited_file(path) as book:
+        book.edit(sheet, [Block((2, 2), [[5]])])
+        action(book)
     assert "OUT OF DATE" in text_of(path, "Scenario results")

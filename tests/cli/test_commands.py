@@ -110,6 +110,13 @@ def test_check_lists_every_problem_and_leaves_the_file(lbq):
     assert Path("line.xlsx").read_bytes() == before
 
 
+def test_check_sees_that_a_task_longer_than_the_cycle_leaves_no_plan(lbq):
+    write("line.xlsx", Costs=[["Name", "Value"], ["Cycle time", 6], ["Station cost", 20]])
+    ending = lbq("check", "line.xlsx")
+    assert ending.status == 3
+    assert "Tasks!B4: no plan exists: task c takes 7" in ending.err
+
+
 def test_a_task_list_is_imported_solved_and_shared(lbq):
     Path("list.csv").write_text("Task,Old time,New time\na,9,6\nb,9,4\nc,9,7\n", encoding="utf-8")
     imported = lbq("import", "list.csv", "new.xlsm", "--cycle-time", "10", "--column", "time=New time")
