@@ -7,13 +7,13 @@ import site
 import subprocess
 import sys
 import sysconfig
-import tomllib
 import venv
 from pathlib import Path
 
 import pytest
 from pytest import approx
 
+from lbq_xl import __version__
 from tests.libreoffice.office import missing
 
 ROOT = Path(__file__).parents[1]
@@ -62,8 +62,7 @@ def test_once_installed_it_solves_the_example_and_then_the_solved_file(tmp_path,
 
     where = run(scripts / "python", "-c", "import lbq_xl; print(lbq_xl.__file__)", folder=tmp_path)
     assert Path(where.strip()).resolve().is_relative_to((tmp_path / "environment").resolve())
-    version = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]["version"]
-    assert run(scripts / "lbq", "--version", folder=tmp_path).split() == ["lbq-xl", version]
+    assert run(scripts / "lbq", "--version", folder=tmp_path).split() == ["lbq-xl", __version__]
 
     run(scripts / "lbq", "new", "a.xlsm", folder=tmp_path)
     first, second = (json.loads(run(scripts / "lbq", "solve", "a.xlsm", "--json", folder=tmp_path)) for _ in range(2))

@@ -14,7 +14,7 @@ from lbq_xl.actions.reporting import Done
 from lbq_xl.books.file import FileBook
 from lbq_xl.cli import json_output, tables, terminal
 from lbq_xl.line.problems import NoPlanError
-from lbq_xl.line.results import Result
+from lbq_xl.line.results import Result, SolverName
 from lbq_xl.sheets.report.comparison import methods
 from lbq_xl.version import VERSION
 
@@ -74,7 +74,7 @@ def solve(
     as_json: AsJson = False,
 ) -> None:
     """Find the cheapest line, and write the result sheets. Ctrl-C keeps the best plan so far."""
-    name = solver.value if solver else None
+    name: SolverName | None = solver.value if solver else None
     with terminal.stop_on_interrupt() as stop, terminal.progress_display() as show, edited_file(book, out) as file:
         done = solving.solve(file, time_limit=time_limit, solver=name, on_progress=show, should_stop=stop)
     if as_json:
