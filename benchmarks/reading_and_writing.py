@@ -7,28 +7,26 @@ written is a quick first fit. The exit status is 1 if a target is missed.
 """
 
 import argparse
-import datetime
 import subprocess
 import sys
 import tempfile
 import time
 import zipfile
+from functools import partial
 from pathlib import Path
 
 import openpyxl
 import psutil
 
+from lbq_xl.actions.reporting import reported_inputs
+from lbq_xl.actions.results import publish_plan
 from lbq_xl.books.archive import MOST_EXPANDED_MB
 from lbq_xl.books.file import FileBook
-from lbq_xl.books.inputs import input_grids
-from lbq_xl.books.publishing import publish
 from lbq_xl.books.xlsx.package import Package
 from lbq_xl.line.model import Plan
 from lbq_xl.line.precedence import task_order
 from lbq_xl.line.results import Result
 from lbq_xl.line.validation import MOST_TASKS, MOST_TESTS
-from lbq_xl.sheets.reading import read_line
-from lbq_xl.sheets.report import Context, result_pages
 
 LAST_ROW = 1_048_576
 MOST_SLOWDOWN_PER_CELL = 1.5
@@ -48,9 +46,13 @@ def fastest(work, repeats):
 
 
 def read(path):
+    with FileBook(path) as book, reported_inputs(book) as inputs:
+        return inputs
+
+
+def filled_cells(path):
     with FileBook(path) as book:
-        grids = input_grids(book)
-        return read_line(grids).line, sum(len(grid.cells) for grid in grids.values())
+        return sum(len(book.read(sheet).cells) for sheet in book.sheet_names())
 
 
 def first_fit(line):
@@ -62,21 +64,22 @@ def first_fit(line):
     return Result(line, Plan(stations), 0.0, 0.0, found_by="a first fit", bounded_by="nothing")
 
 
-def write(path, pages, target):
+def write(path, inputs, result, target):
+    """All that follows a solve: the result sheets, the picture, the watch on the inputs, and saving."""
     with FileBook(path) as book:
-        publish(book, pages)
+        publish_plan(book, inputs, result)
         book.save(target)
 
 
 def growth(paths, folder, repeats):
     print("| Tasks | Cells read | Reading, s | Cells written | Writing, s |\n| --- | --- | --- | --- | --- |")
-    per_cell = []
+    per_cell, out = [], folder / "out.xlsx"
     for path in paths:
-        reading, (line, cells_read) = fastest(lambda path=path: read(path), repeats)
-        pages = result_pages(first_fit(line), Context("#,##0.00", "General", datetime.datetime.now(), "0"))
-        cells = sum(content is not None for page in pages for block in page.blocks for _, content in block.cells())
-        writing, _ = fastest(lambda path=path, pages=pages: write(path, pages, folder / "out.xlsx"), repeats)
-        print(f"| {len(line.tasks):,} | {cells_read:,} | {reading:.3f} | {cells:,} | {writing:.3f} |")
+        reading, inputs = fastest(partial(read, path), repeats)
+        writing, _ = fastest(partial(write, path, inputs, first_fit(inputs.line), out), repeats)
+        cells_read = filled_cells(path)
+        cells = filled_cells(out) - cells_read
+        print(f"| {len(inputs.line.tasks):,} | {cells_read:,} | {reading:.3f} | {cells:,} | {writing:.3f} |")
         per_cell.append((reading / cells_read, writing / cells))
     ratios = [large / small for small, large in zip(*per_cell, strict=True)]
     print(f"\nTime per cell, large over small: reading {ratios[0]:.2f}, writing {ratios[1]:.2f}")
@@ -92,9 +95,9 @@ def formatted_to_the_end(path, folder, repeats):
     package.put(part, xml.replace("</sheetData>", f"{rows}</sheetData>"))
     formatted = folder / "formatted.xlsx"
     formatted.write_bytes(package.zipped())
-    (clean, expected), (slow, found) = (fastest(lambda file=file: read(file), repeats) for file in (path, formatted))
+    (clean, expected), (slow, found) = (fastest(partial(read, file), repeats) for file in (path, formatted))
     print(f"Formatted down to row {LAST_ROW:,}: {slow:.3f} s, against {clean:.3f} s clean")
-    return found == expected and slow - clean <= MOST_SECONDS_FOR_FORMATS
+    return found.line == expected.line and slow - clean <= MOST_SECONDS_FOR_FORMATS
 
 
 def plain_workbook(path, tasks, tests):

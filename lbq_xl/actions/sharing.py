@@ -1,6 +1,7 @@
 """Makes the report to send: a new workbook with the results and the inputs behind them, and nothing else."""
 
 import tempfile
+from dataclasses import replace
 from pathlib import Path
 
 from lbq_xl.actions.results import current_pages
@@ -11,13 +12,16 @@ from lbq_xl.books.freshness import FINGERPRINT_NAME
 from lbq_xl.books.inputs import input_grids
 from lbq_xl.books.publishing import claim, publish, set_status
 from lbq_xl.line.problems import FileError, InputError, LbqError
+from lbq_xl.sheets import theme
 from lbq_xl.sheets.input_pages import input_pages
 from lbq_xl.sheets.layout import SCENARIOS
+from lbq_xl.sheets.page import Block, Page
 from lbq_xl.sheets.reading import read_line
 from lbq_xl.sheets.report.scenario_inputs import scenario_inputs_page
 from lbq_xl.sheets.report.scenarios import SCENARIO_RESULTS
 
 _REPORT_NAME = "lbq_report"
+_MOST_PAGES_ACROSS = 2
 
 
 def share(book: Book, target: Path | str) -> str:
@@ -53,9 +57,17 @@ def _write(book: Book, target: Path) -> None:
             claim(report, pages[0].name, pages[0].name)
             publish(report, pages)
             for page in inputs:
-                report.refill(page)
+                report.refill(_printable(page))
             report.define(_REPORT_NAME, '"yes"')
             report.save(target)
+
+
+def _printable(page: Page) -> Page:
+    """The matrices of a large line would add hundreds of almost empty pages to the printed report."""
+    if page.pages_across <= _MOST_PAGES_ACROSS:
+        return page
+    note = Block((3, 1), [["This table is too large to print. Read it in the workbook."]], [theme.NOTE])
+    return replace(page, blocks=[*page.blocks, note], print_to=(3, 6))
 
 
 def _ensure_fit_for_report(book: Book, target: Path) -> None:

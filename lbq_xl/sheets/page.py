@@ -121,7 +121,7 @@ class Page:
 
     `widths` are in characters. Rows down to `header_row` stay in view, and that row repeats in print.
     An `optional` page has nothing to tell: it clears an earlier one, and is not worth a new sheet.
-    `new_page_at` is a row that starts a printed page, which a book may ignore.
+    `new_page_at` is a row that starts a printed page, and `print_to` the last cell to print; a book may ignore both.
     """
 
     name: str
@@ -134,6 +134,7 @@ class Page:
     one_page: bool = False
     optional: bool = False
     new_page_at: int | None = None
+    print_to: Position | None = None
 
     @property
     def pages_across(self) -> int:

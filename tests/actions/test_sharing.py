@@ -5,6 +5,7 @@ import pytest
 import xlsxwriter
 from pytest import approx
 
+from lbq_xl.actions.creating import write_workbook
 from lbq_xl.actions.reporting import reported_inputs
 from lbq_xl.actions.results import publish_plan
 from lbq_xl.actions.scenarios import sweep
@@ -18,7 +19,7 @@ from lbq_xl.sheets.page import Block
 from lbq_xl.sheets.reading import read_line
 from lbq_xl.version import VERSION
 from tests.books.planners_workbook import parts_of, planners_workbook
-from tests.sheets.report.plans import solved
+from tests.sheets.report.plans import long_line, solved
 
 # Not the cheapest, which has one station, so a report that shows it was not solved anew. It costs 2 * 10 + 0.1 * 50.
 KEPT_PLAN = Plan({"a": 1, "007": 2})
@@ -48,9 +49,9 @@ def unsolved(tmp_path):
     return path
 
 
-def publish_kept_plan(path, *, compared=False):
+def publish_kept_plan(path, plan=KEPT_PLAN, *, compared=False):
     with FileBook(path) as book, reported_inputs(book) as inputs:
-        result = solved(inputs.line, KEPT_PLAN, gap=0.4)
+        result = solved(inputs.line, plan, gap=0.4)
         publish_plan(book, inputs, result, Comparison(result, result, result) if compared else None)
         book.save()
 
@@ -96,6 +97,15 @@ def test_nothing_private_comes_along(path):
 def test_a_current_comparison_is_in_the_report(unsolved):
     publish_kept_plan(unsolved, compared=True)
     assert "Comparison" in openpyxl.load_workbook(shared(unsolved)).sheetnames
+
+
+def test_a_large_matrix_is_in_the_report_but_not_in_its_print(tmp_path):
+    line, plan = long_line(240)  # with 80 tests
+    write_workbook(tmp_path / "long.xlsm", line)
+    publish_kept_plan(tmp_path / "long.xlsm", plan)
+    report = openpyxl.load_workbook(shared(tmp_path / "long.xlsm"))
+    assert sum(cell == 1 for row in report["OT"].values for cell in row) == 2 * 80
+    assert (report["OT"].print_area, report["Tasks"].print_area) == ("'OT'!$A$1:$F$3", "")
 
 
 def test_missing_results_are_refused(unsolved):

@@ -12,7 +12,7 @@ from lbq_xl.books.xlsx.rows import with_blocks
 from lbq_xl.books.xlsx.stored_values import Cells
 from lbq_xl.books.xlsx.tables import refit_tables
 from lbq_xl.sheets.measure import wrapped_heights
-from lbq_xl.sheets.page import Block, Page, quoted
+from lbq_xl.sheets.page import Block, Page, quoted, reference
 
 _LAYOUT = element(
     "dimension|pane|selection|cols|autoFilter|sortState|mergeCells|hyperlinks|rowBreaks|colBreaks|ignoredErrors"
@@ -73,6 +73,8 @@ def _make_room(package: Package, page: Page, *, hidden: bool) -> None:
         package.put(part, _LAYOUT.sub("", xml))
     else:
         workbook.add_sheet(package, page.name, hidden=hidden)
-    if row := page.header_row:
+    if page.print_to:
+        workbook.define(package, "_xlnm.Print_Area", reference(page.name, (1, 1), page.print_to), page.name)
+    elif row := page.header_row:
         titles = [*(["$A:$A"] if page.pages_across > 1 else []), f"${row}:${row}"]
         workbook.define(package, "_xlnm.Print_Titles", ",".join(f"{quoted(page.name)}!{t}" for t in titles), page.name)
