@@ -30,4 +30,4 @@ def run(arguments: Sequence[str]) -> int:
 def _failed(error: LbqError, arguments: Sequence[str]) -> int:
     if "--json" in arguments:
         json_output.write(json_output.of_error(error))
-    return _EXIT_STATUS.get(type(error), 1)
+    return next((status for kind, status in _EXIT_STATUS.items() if isinstance(error, kind)), 1)

@@ -38,7 +38,8 @@ def of_problems(problems: Iterable[Problem]) -> list[Json]:
 
 
 def of_error(error: LbqError) -> Json:
-    return {"status": _STATUS.get(type(error), "error"), "problems": of_problems(error.problems)}
+    status = next((word for kind, word in _STATUS.items() if isinstance(error, kind)), "error")
+    return {"status": status, "problems": of_problems(error.problems)}
 
 
 def of_scenario(ending: Result | LbqError | None) -> Json:

@@ -9,7 +9,7 @@ from pytest import approx
 
 from lbq_xl.actions import scenarios, solving
 from lbq_xl.cli.ending import run
-from lbq_xl.line.problems import NoPlanInTimeError
+from lbq_xl.line.problems import InputError, NoPlanInTimeError
 from tests.actions.workbooks import SCENARIO_COSTS, SCENARIOS, tasks_at, text_of, write
 
 
@@ -157,6 +157,18 @@ def test_bad_input_exits_2_and_still_prints_json(lbq, arguments):
     ending = lbq(*arguments, "--json")
     assert (ending.status, ending.json["status"]) == (2, "bad_input")
     assert "Error" in ending.err
+
+
+def test_a_narrower_kind_of_bad_input_exits_2_too(lbq, monkeypatch):
+    class NarrowerError(InputError):
+        pass
+
+    def fail(*_, **__):
+        raise NarrowerError("too large")
+
+    monkeypatch.setattr(solving, "solve", fail)
+    ending = lbq("solve", "line.xlsx", "--json")
+    assert (ending.status, ending.json["status"]) == (2, "bad_input")
 
 
 def test_no_plan_exits_3_with_the_cells_to_look_at(lbq):

@@ -52,7 +52,8 @@ def scenario_row(name: str, ending: Result | LbqError | None) -> ScenarioRow:
     if isinstance(ending, LbqError):
         first, *others = map(str, ending.problems)
         more = f" And {counted(len(others), 'other problem')}." if others else ""
-        return ScenarioRow(name, _FAILURES.get(type(ending), "Failed"), reason=first[:1].upper() + first[1:] + more)
+        status = next((words for kind, words in _FAILURES.items() if isinstance(ending, kind)), "Failed")
+        return ScenarioRow(name, status, reason=first[:1].upper() + first[1:] + more)
     line, plan = ending.line, ending.plan
     tests = [test.id for test in chosen_tests(line, plan)]
     figures = Figures(ending.total_cost, plan.stations, line.cycle_time, tests, plan.final_test, ending.defective_ppm)
