@@ -7,8 +7,9 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from lbq_xl.actions.creating import ensure_free, write_workbook
-from lbq_xl.books.archive import OFFICE_BINARY, TooLargeError, first_bytes
+from lbq_xl.books.archive import OFFICE_BINARY, first_bytes
 from lbq_xl.books.file_reader import FileReader
+from lbq_xl.books.inputs import input_grids, input_sheets
 from lbq_xl.line.problems import InputError, Problem, counted, listed, named
 from lbq_xl.line.validation import problems_of
 from lbq_xl.sheets.importing.benchmarks import is_benchmark, read_benchmark
@@ -16,6 +17,8 @@ from lbq_xl.sheets.importing.decoding import Decoded, decoded
 from lbq_xl.sheets.importing.delimited import delimited
 from lbq_xl.sheets.importing.headers import Chosen, chosen_columns
 from lbq_xl.sheets.importing.task_list import TaskList, read_task_list
+from lbq_xl.sheets.importing.whole_line import whole_line
+from lbq_xl.sheets.layout import LINE_SHEETS, TASKS
 from lbq_xl.sheets.reading.cells import quoted
 
 MOST_TEXT_MB = 20
@@ -45,6 +48,8 @@ class Imported:
     def _still_to_do(self) -> Iterator[str]:
         line = self.tasks.line
         longest = max(line.tasks, key=lambda task: task.time)
+        if line.goal == "shortest cycle":
+            return
         if math.isinf(line.cycle_time):
             yield "Enter Cycle time on its Costs sheet before you solve."
         elif longest.time > line.cycle_time:
@@ -91,36 +96,34 @@ def read_source(source: Path, cycle_time: float | None, sheet: str | None, chose
 
 
 def _from_workbook(source: Path, cycle_time: float | None, sheet: str | None, chosen: Chosen) -> tuple[TaskList, str]:
-    grids, skipped = [], []
+    grids, skipped = {}, []
     with FileReader(source) as book:
         wanted = sheet and _sheet_called(sheet, book.sheet_names())
         hidden = book.hidden_sheets() - {wanted}
+        inputs = {name: own for name, own in input_sheets(book).items() if name in LINE_SHEETS}
+        is_ours = not wanted and len(inputs) > 1 and TASKS.name in inputs and inputs[TASKS.name] not in hidden
+        if is_ours and not chosen and (whole := whole_line(input_grids(book), cycle_time)):
+            return whole, source.name
         for name in (name for name in book.sheet_names() if name not in hidden):
             try:
-                grids.append(book.read(name))
-            except TooLargeError as error:
+                grids[name] = book.read(name)
+            except InputError as error:
+                skipped.append(Problem(f"the sheet {quoted(name)} is skipped. {error}", is_warning=True))
                 if name == wanted:
                     raise
-                skipped.append(error)
+    if hidden:
+        names = listed([quoted(name) for name in sorted(hidden)])
+        skipped.append(Problem(f"hidden sheets are skipped, unless --sheet names one: {names}.", is_warning=True))
     try:
         with _naming(source):
-            tasks = read_task_list(grids, chosen, sheet=wanted, cycle_time=cycle_time)
+            tasks = read_task_list(list(grids.values()), chosen, sheet=wanted, cycle_time=cycle_time)
     except InputError as error:
-        unseen = [Problem(f"{_hidden(hidden)} Name one with --sheet to take it.", is_warning=True)] if hidden else []
-        raise InputError([*(large.problems[0] for large in skipped), *error.problems, *unseen]) from None
-    if hidden:
-        tasks = replace(tasks, taken=[*tasks.taken, ("Hidden sheets", f"skipped {_quoted(hidden)}")])
-    return _warned(
-        tasks, *(f"{error} It is skipped." for error in skipped)
-    ), f"sheet {quoted(tasks.sheet)} of {source.name}"
-
-
-def _quoted(names: set[str]) -> str:
-    return listed([quoted(name) for name in sorted(names)])
-
-
-def _hidden(names: set[str]) -> str:
-    return f"Hidden sheets were skipped: {_quoted(names)}."
+        raise InputError([*error.problems, *skipped]) from None
+    tasks = replace(tasks, warnings=[*tasks.warnings, *skipped])
+    if is_ours:
+        others = listed([own for name, own in inputs.items() if name != TASKS.name])
+        tasks = _warned(tasks, f"only the tasks are taken, not {others}. To take all, mend what lbq check lists.")
+    return tasks, f"sheet {quoted(tasks.sheet)} of {source.name}"
 
 
 def _sheet_called(name: str, sheets: Sequence[str]) -> str:

@@ -23,10 +23,6 @@ _STRICT_NAMESPACES = {
 }
 
 
-class TooLargeError(InputError):
-    """One part of a workbook is past a limit. The others may still be read."""
-
-
 def first_bytes(path: Path, count: int) -> bytes:
     """The start of a file, or a plain reason why there is none."""
     if path.is_dir():
@@ -79,7 +75,7 @@ class Archive:
         prefix = _prefix(pieces[0]) if pieces else b""
         for tag, most, what in ((b"row", MOST_ROWS, "rows"), (b"c", MOST_CELLS, "cells")):
             if sum(piece.count(b"</%b%b>" % (prefix, tag)) for piece in pieces) > most:
-                raise TooLargeError(
+                raise InputError(
                     f"{trouble}: it has more than {most:,} filled {what}. Clear those that are not needed. "
                     f"The limit for a line is {MOST_TASKS:,} tasks and {MOST_TESTS:,} tests."
                 )
@@ -101,7 +97,7 @@ class Archive:
         for piece in pieces:
             size, tags = size + len(piece), tags + piece.count(b"<")
             if size > MOST_PART_MB * _MB or tags > _MOST_TAGS:
-                raise TooLargeError(
+                raise InputError(
                     f"{trouble}: its contents expand past the limit of {MOST_PART_MB} MB or {MOST_CELLS:,} cells. "
                     f"Clear what is not needed. The limit for a line is {MOST_TASKS:,} tasks and {MOST_TESTS:,} tests."
                 )

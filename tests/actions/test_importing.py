@@ -10,7 +10,7 @@ import lbq_xl
 from lbq_xl.actions.importing import Imported, import_tasks, read_source
 from lbq_xl.line.problems import FileError, InputError
 from lbq_xl.sheets.importing.headers import chosen_columns
-from tests.sheets.reading.typed_sheets import clock, saved
+from tests.sheets.reading.typed_sheets import LINE, clock, saved, sheets
 
 TASKS = [("10", 40, ()), ("20", 35.5, ("10",)), ("30", 50, ("10",)), ("40", 25, ("20", "30"))]
 ROWS = [[10, 40, None], [20, 35.5, 10], [30, 50, 10], [40, 25, "20; 30"]]
@@ -312,6 +312,19 @@ def test_the_workbook_holds_the_list_with_its_text_and_its_blanks(tmp_path):
         lbq_xl.Task("007", 0.4, [], "=A1 [bold]", 0.02, external_failure_cost=500, current_station=1),
         lbq_xl.Task("1-2", 0.5, ["007"], "ネジ", 0.01, current_station=2),
     )
+
+
+def test_a_workbook_in_our_layout_is_taken_whole_or_says_what_is_left(tmp_path, take):
+    import_tasks(saved(sheets(), tmp_path / "bare.xlsx"), tmp_path / "line.xlsm")
+    assert lbq_xl.read(tmp_path / "line.xlsm") == LINE
+    assert "only the tasks are taken, not Tests" in take(sheets({"Tests!B2": -1})).warnings[-1].message
+
+
+def test_a_sheet_past_the_limits_is_skipped(take, monkeypatch):
+    monkeypatch.setattr("lbq_xl.books.archive.MOST_ROWS", 10)
+    tasks = take({"Log": [[1, 2]] * 11, "List": table("Task", "Time", "Pred")})
+    assert shape(tasks.line) == TASKS
+    assert '"Log" is skipped' in tasks.warnings[0].message
 
 
 def test_nothing_is_written_for_a_faulty_list_or_over_a_file(tmp_path):

@@ -13,6 +13,7 @@ import pytest
 import lbq_xl
 from lbq_xl.books import archive
 from lbq_xl.books.file_reader import FileReader
+from lbq_xl.cli.ending import run
 from lbq_xl.line.problems import InputError
 from lbq_xl.sheets.grid import CellError, Uncalculated
 from tests.sheets.reading.typed_sheets import LINE, saved, sheets
@@ -129,6 +130,11 @@ def test_an_archive_that_expands_too_far_is_refused_unread(tmp_path, monkeypatch
 def test_a_sheet_of_too_many_rows_is_refused_unparsed(tmp_path):
     rows = b"".join(b'<row r="%d"><c r="A%d"><v>1</v></c></row>' % (row, row) for row in range(8, 30_000))
     assert "5,000 tasks" in refusal(with_rows(tmp_path, rows + b"<not XML"))
+
+
+def test_a_refusal_is_bad_input_to_the_command_line(monkeypatch):
+    monkeypatch.setattr(archive, "MOST_ROWS", 3)
+    assert run(["check", str(CLEAN)]) == 2
 
 
 def test_entities_are_not_expanded(tmp_path):

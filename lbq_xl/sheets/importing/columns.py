@@ -11,7 +11,7 @@ from lbq_xl.sheets.reading.cells import Cell, quoted
 from lbq_xl.sheets.reading.ids import Ids
 from lbq_xl.sheets.reading.numbers import rough_number
 from lbq_xl.sheets.reading.wide_columns import further_columns
-from lbq_xl.sheets.reading.words import key, means_none
+from lbq_xl.sheets.reading.words import key, means_none, mentions_total
 
 OPTIONAL = ("defect_rate", "inline_repair_cost", "final_repair_cost", "external_failure_cost", "current_station")
 LINKS = ("predecessors", "successors")
@@ -44,21 +44,22 @@ def choose_columns(header: Header, chosen: Chosen, paired: Sequence[Cell], besid
     links = [(field, cell) for field in LINKS for cell in _link_columns(header, field, found(field))]
     mentions = [*paired, *(cell for _, column in links for cell in below(column))]
     takt = next((cell for cell in found("cycle_time") if len({each.value for each in below(cell)}) == 1), None)
-    times = found("time") if "time" in chosen else _time_columns(found("time"), found("cycle_time"), takt)
-    if "time" not in chosen:
-        times += [more for cell in times for more in further_columns(cell, range(header.row + 1, header.row + 30))]
-    fields = {"time": _only(header, "time", times or header.usual.get("time", ()))}
-    naming = found("id") if header.named.get("id") else [cell for kind in NAMING for cell in found(kind)]
-    fields["id"] = _id_column(
-        header, naming or [cell for kind in NAMING for cell in header.usual.get(kind, ())], mentions
-    )
+    if "time" in chosen:
+        time = _only(header, "time", found("time"))
+    else:
+        time = _only(
+            header, "time", _time_columns(found("time"), found("cycle_time"), takt) or header.cells_for("time")
+        )
+    naming = header.named.get("id") or [cell for kind in NAMING for cell in found(kind)]
+    naming = naming or [cell for kind in NAMING for cell in header.cells_for(kind)]
+    fields = {"time": time, "id": _id_column(header, naming, time, mentions)}
     words = [cell for kind in ("description", "name") for cell in found(kind) if cell is not fields["id"]]
     if words and not means_none(chosen.get("description", "")):
         fields["description"] = words[0]
     fields |= {field: _only(header, field, found(field)) for field in OPTIONAL if found(field)}
     if not mentions and not chosen.keys() & set(LINKS):
         _ensure_no_unnamed_links(header, fields)
-    return Columns(fields, links, None if takt is fields["time"] else takt)
+    return Columns(fields, links, None if takt is time else takt)
 
 
 def ensure_named(header: Header, chosen: Chosen) -> None:
@@ -88,7 +89,9 @@ def _time_columns(times: Sequence[Cell], cycles: Sequence[Cell], takt: Cell | No
     """Many planners head a task's own time Cycle time. The line's is the same in every row."""
     cells = [*times, *(cell for cell in cycles if cell is not takt or (not times and len(cycles) == 1))]
     with_numbers = [cell for cell in cells if any(rough_number(each) is not None for each in below(cell)[:_SAMPLE])]
-    return sorted(with_numbers or cells, key=lambda cell: cell.position)
+    cells = with_numbers or cells
+    cells += [more for cell in cells for more in further_columns(cell, [each.position[0] for each in below(cell)])]
+    return sorted(cells, key=lambda cell: cell.position)
 
 
 def _link_columns(header: Header, field: str, cells: Sequence[Cell]) -> Sequence[Cell]:
@@ -97,15 +100,17 @@ def _link_columns(header: Header, field: str, cells: Sequence[Cell]) -> Sequence
     return cells if is_set else [_only(header, field, cells)]
 
 
-def _id_column(header: Header, cells: Sequence[Cell], mentions: Sequence[Cell]) -> Cell:
+def _id_column(header: Header, cells: Sequence[Cell], time: Cell, mentions: Sequence[Cell]) -> Cell:
     """The column whose values the precedence refers to or, with none, the first that looks like IDs."""
     if len(cells) < 2:
         return _only(header, "id", cells)
-    names = {cell: [each.text for each in below(cell)] for cell in cells}
-    known = {cell: Ids(names[cell]) for cell in cells}
+    timed = {each.position[0] for each in below(time)}
+    timed -= {each.position[0] for cell in cells for each in below(cell) if mentions_total(each.text)}
+    names = {cell: [each.text for each in below(cell) if each.position[0] in timed] for cell in cells}
+    known = {cell: Ids(each.text for each in below(cell)) for cell in cells}
     hits = {cell: sum(map(known[cell].are_listed_in, mentions[:_SAMPLE])) for cell in cells}
     best = [cell for cell in cells if hits[cell] == max(hits.values())]
-    best = [cell for cell in best if len(known[cell].known) == len(names[cell])] or best
+    best = [cell for cell in best if len(set(names[cell])) == len(names[cell])] or best
     if hits[best[0]]:
         rows = [
             [(each.position[0], each.text) for each in below(cell) if rough_number(each) is not None] for cell in best

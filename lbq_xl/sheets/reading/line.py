@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, fields, replace
 
 from lbq_xl.line.model import Inspection, Line, Rule, Task
 from lbq_xl.line.problems import InputError, Problem
+from lbq_xl.line.results import SolverName
 from lbq_xl.line.validation import problems_of
 from lbq_xl.sheets.grid import Grid
 from lbq_xl.sheets.layout import CP, DEFAULT_TIME_LIMIT, INPUT_SHEETS, OT, PR, RULES, SCENARIOS, TASKS, TESTS, H, Matrix
@@ -36,7 +37,7 @@ class Reading:
     line: Line | None
     problems: Sequence[Problem]
     time_limit: float = DEFAULT_TIME_LIMIT
-    solver: str = "auto"
+    solver: SolverName = "auto"
     money_format: str = "#,##0.00"
     time_format: str = "General"
     places: Places | None = field(default=None, repr=False, compare=False)

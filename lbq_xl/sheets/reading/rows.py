@@ -25,26 +25,35 @@ def listed_rows(rows: Sequence[Row], noun: str, notes: Notes) -> list[Row]:
     kept: list[Row] = []
     sums = _Sums()
     last_named = max((row["id"].position[0] for row in rows if usual.fits(row["id"].text)), default=0)
+    mentioned = {
+        word for row in rows for field in _LISTS if field in row for word in re.split("[,; ]", row[field].text)
+    }
     for row in rows:
         name, time = row["id"], rough_number(row["time"])
         odd = usual.differs(name.text)
-        if _is_task_named_like_a_total(row, odd, rows, sums, last_named):
-            kept.append(row)
-            sums.add(time or 0.0)
-        elif _is_total(row, odd, sums):
+        # Where IDs are words, a task may be called Count or Sum.
+        may_be_task = name.value is not None and time is not None and not odd
+        is_in_list = may_be_task and sums.is_running and not mentions_total(name.text)
+        is_task = (may_be_task and name.text in mentioned) or (is_in_list and name.position[0] < last_named)
+        if not (is_task and is_summary(name.text)) and _is_total(row, odd, sums):
+            if is_in_list:
+                _note_left_out(name, "a figure about the other rows", noun, notes)
             sums.restart()
         elif name.value is None:
             _note_nameless(row, noun, sums.just_restarted or _stands_apart_below(row, last_named), notes)
         elif odd and (_has_only_a_name(row) or (sums.just_restarted and not _has_more_than_a_time(row))):
-            notes.warn(
-                f"{quoted(name.text)} is taken for a heading or a note, and left out. "
-                f"If it is a {noun}, give it a time and an ID like the others.",
-                name,
-            )
+            _note_left_out(name, "a heading or a note", noun, notes)
         else:
+            if mentions_total(name.text) and name.text not in mentioned:
+                notes.warn(f"{quoted(name.text)} is taken for a {noun}. If it is a total, call it Total.", name)
             kept.append(row)
             sums.add(time or 0.0)
     return kept
+
+
+def _note_left_out(name: Cell, what: str, noun: str, notes: Notes) -> None:
+    remedy = f"If it is a {noun}, give it a time and an ID like the others."
+    notes.warn(f"{quoted(name.text)} is taken for {what}, and left out. {remedy}", name)
 
 
 class _Usual:
@@ -87,21 +96,10 @@ class _Sums:
         return any(math.isclose(time or 0, total, rel_tol=1e-6) for total in totals)
 
 
-def _is_task_named_like_a_total(row: Row, odd: bool, rows: Sequence[Row], sums: _Sums, last_named: int) -> bool:
-    """Where IDs are words, one may be Count or Sum."""
-    name = row["id"]
-    if odd or not is_summary(name.text) or rough_number(row["time"]) is None:
-        return False
-    if name.position[0] < last_named and sums.is_running and not mentions_total(name.text):
-        return True
-    cells = (other[field] for other in rows if other is not row for field in _LISTS if field in other)
-    return any(name.text in re.split("[,; ]", cell.text) for cell in cells)
-
-
 def _is_total(row: Row, odd: bool, sums: _Sums) -> bool:
     name, time = row["id"], rough_number(row["time"])
     if any(field in row and not row[field].is_blank and not is_summary(row[field].text) for field in _LISTS):
-        return False
+        return is_summary(name.text) and sums.give(time)
     if name.value is not None:
         hinted = mentions_total(name.text) or ("description" in row and is_summary(row["description"].text))
         return is_summary(name.text) or (sums.give(time) and (hinted or (odd and adds_up_others(row["time"]))))

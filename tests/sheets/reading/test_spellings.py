@@ -39,6 +39,7 @@ LAYOUTS = {
     ),
     "Total as an ID": sheets({"Tasks!A6": "TOTAL:", "Tasks!C6": 150.5}),
     "Total as a description": sheets({"Tasks!B7": "Summe", "Tasks!C7": 150.5}),
+    "a total that counts the links": sheets({"Tasks!A6": "Total", "Tasks!C6": 150.5, "Tasks!D6": 4}),
     "a sum with no label": sheets({"Tasks!C6": 150.5}),
     "a total on top": sheets(Tasks=[sheets()["Tasks"][0], ["Total", None, 150.5], *sheets()["Tasks"][1:]]),
     "a subtotal": sheets(Tasks=[*sheets()["Tasks"][:3], ["Subtotal body", None, 75.5], *sheets()["Tasks"][3:]]),
@@ -176,6 +177,11 @@ def test_a_task_with_the_name_of_a_total_is_kept_if_another_refers_to_it(name):
 def test_a_task_is_never_dropped_in_silence_for_its_name():
     book = plain(["Cut", 10], ["Fold", 15], ["Count", 20], ["Pack", 5])
     assert [task.id for task in line_of(book).tasks] == ["Cut", "Fold", "Count", "Pack"]
+    assert "left out" in remarks(plain(["Cut", 10], ["Fold", 15], ["Count", 20]), warnings=True)[0]
+
+
+def test_a_row_that_may_be_a_total_is_never_counted_in_silence():
+    assert "If it is a total" in remarks(plain([1, 10], [2, 15], ["Total body", 26]), warnings=True)[0]
 
 
 def test_a_task_whose_time_happens_to_be_the_sum_is_kept():

@@ -1,0 +1,29 @@
+"""Takes over a line whose workbook has our sheets already, and lacks only the template's buttons."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+from lbq_xl.line.problems import counted, listed
+from lbq_xl.sheets.grid import Grid
+from lbq_xl.sheets.importing.columns import OPTIONAL
+from lbq_xl.sheets.importing.task_list import TaskList
+from lbq_xl.sheets.layout import LINE_SHEETS, SCENARIOS, SETTINGS
+from lbq_xl.sheets.reading import read_line
+
+
+def whole_line(grids: Mapping[str, Grid], cycle_time: float | None) -> TaskList | None:
+    """The line with its tests, costs and rules, or None if it has an error."""
+    reading = read_line(grids)
+    if reading.line is None or reading.places is None:
+        return None
+    line, cells = replace(reading.line, cycle_time=cycle_time or reading.line.cycle_time), reading.places.survey
+    taken = [
+        ("Sheets", listed([grids[name].name for name in LINE_SHEETS if name in grids])),
+        ("With", f"{counted(len(line.tests), 'test')} and {counted(len(line.rules), 'rule')}"),
+    ]
+    left_out = [SETTINGS[field].header for field in ("time_limit", "solver") if field in cells.named]
+    if left_out := left_out + [SCENARIOS.name] * (SCENARIOS.name in grids):
+        taken.append(("Left out", listed(left_out)))
+    rows = enumerate(cells.tasks.rows)
+    blanks = {(index, field) for index, row in rows for field in OPTIONAL if field not in row or row[field].is_blank}
+    return TaskList(line, taken=taken, warnings=reading.problems, blanks=blanks)
