@@ -26,6 +26,7 @@ SHEET_ORDER = (
 )
 """What follows a sheet's cells, in the one order that Excel accepts."""
 
+_HUGE_PART = 2**24  # bytes, as of a sheet formatted to its last row, which would take seconds to pack tightly
 _ATTRIBUTE = re.compile(r"""([\w:]+)=["']([^"']*)["']""")
 _STRICT = re.compile(rb"http://purl\.oclc\.org/ooxml/(\w+)/([\w/]+)")
 
@@ -50,7 +51,8 @@ class Package:
             for name in sorted(self.parts):
                 entry = zipfile.ZipInfo(name)
                 entry.create_system = 0
-                archive.writestr(entry, self.parts[name], compression)
+                effort = 1 if len(self.parts[name]) > _HUGE_PART else None
+                archive.writestr(entry, self.parts[name], compression, effort)
         return data.getvalue()
 
     def text(self, part: str) -> str:
