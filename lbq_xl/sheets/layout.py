@@ -8,7 +8,6 @@ FORMAT_VERSION = 1
 FORMAT_NAME = "lbq_format"
 """The defined name that holds a workbook's format version. Without it, the version is 1."""
 
-DEFAULT_TIME_LIMIT = 30.0
 CORNER = "Task \\ Test"
 
 Kind = Literal["id", "text", "tasks", "tests", "time", "money", "rate", "number", "whole", "choice"]

@@ -176,7 +176,7 @@ def test_names_are_the_ids_if_the_precedence_uses_them(take):
         (table("Task", "Std time", "Pred", "Observed time", extra=[[1, 2, 3, 4]]), "time=Std time"),
         (table("Task", "Time (s)", "Pred", "Time (min)", extra=[[1, 2, 3, 4]]), "time=Time (s)"),
         (table("Task", "Time", "Pred", "Time", extra=[[1, 2, 3, 4]]), "time=B"),
-        (table("Task", "Time", "Needs"), "predecessors=Needs"),
+        *((table("Task", "Time", name), f"predecessors={name}") for name in ("Needs", "Task before", "Task after")),
         (
             table("Task", "Time", "Predecessors", "Predecessors (old)", extra=[[None, 30, 40, 10]]),
             "predecessors=Predecessors",
@@ -189,6 +189,11 @@ def test_a_doubt_lists_the_headers_and_an_option_that_settles_it(take, refusal, 
     assert all(f'"{header}"' in message for header in source[0])
     assert shlex.split(message.split("Add ")[1].rstrip("."))[:2] == ["--column", option]
     assert shape(take(source, **dict([option.split("=")])).line) == TASKS
+
+
+@pytest.mark.parametrize("header", ["Precedes", "Must precede", "Precedence (successors)", "Nachfolgende Vorgänge"])
+def test_successors_are_never_taken_for_predecessors(take, header):
+    assert shape(take([["Task", "Time", header], *SOURCES["successors"][1:]]).line) == TASKS
 
 
 def test_unknown_headers_can_be_named(take, refusal):

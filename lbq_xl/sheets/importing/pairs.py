@@ -3,9 +3,10 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
+from lbq_xl.line.problems import InputError, listed
 from lbq_xl.sheets.importing.columns import ask, below
-from lbq_xl.sheets.importing.headers import Header, column_option
-from lbq_xl.sheets.reading.cells import Cell
+from lbq_xl.sheets.importing.headers import Chosen, Header, column_option
+from lbq_xl.sheets.reading.cells import Cell, Notes, quoted
 from lbq_xl.sheets.reading.ids import Ids
 from lbq_xl.sheets.reading.tables import unbroken
 from lbq_xl.sheets.reading.words import key
@@ -38,6 +39,24 @@ def share_known(pairs: Pairs, ids: Ids) -> float:
     """How much of a table of pairs is about these tasks: From and To may as well head shifts or routes."""
     cells = [cell for row in pairs.rows()[:300] for cell in row if not cell.is_blank]
     return sum(map(ids.are_listed_in, cells)) / len(cells) if cells else 0.0
+
+
+def pairs_to_take(pairs: Sequence[Pairs], ids: Ids, has_own: bool, chosen: Chosen, notes: Notes) -> list[Pairs]:
+    """At most one table. One with unknown IDs is taken, to report them, only if nothing else gives the precedence."""
+    if chosen.keys() & {"from", "to"} and not pairs:
+        wanted = listed([quoted(chosen[field]) for field in ("from", "to") if field in chosen])
+        raise InputError(f"No sheet has pairs under {wanted}. Check both --column from=HEADER and --column to=HEADER.")
+    shares = {table: share_known(table, ids) for table in pairs}
+    taken = [table for table in pairs if shares[table] == 1]
+    if not taken and not has_own:
+        taken = [table for table in pairs if shares[table]]
+    if len(taken) > 1:
+        message = "each of these tables could be the precedence. Hide the sheets that are not, or join them."
+        notes.error(message, *(table.first for table in taken))
+    for table in pairs:
+        if table not in taken and (shares[table] or not (taken or has_own)):
+            notes.warn("these pairs are left out, as they name IDs that no task has.", table.first)
+    return taken[:1]
 
 
 def ensure_no_unnamed_pairs(sheets: Iterable[Sequence[Header]], ids: Ids) -> None:

@@ -12,7 +12,7 @@ from lbq_xl.sheets.importing.columns import OPTIONAL, Columns, ask, below, choos
 from lbq_xl.sheets.importing.delimited import Delimited
 from lbq_xl.sheets.importing.headers import NAMING, Chosen, Header, best_header, column_option, header_rows
 from lbq_xl.sheets.importing.links import Links
-from lbq_xl.sheets.importing.pairs import Pairs, ensure_no_unnamed_pairs, find_pairs, share_known
+from lbq_xl.sheets.importing.pairs import Pairs, ensure_no_unnamed_pairs, find_pairs, pairs_to_take, share_known
 from lbq_xl.sheets.importing.stated_cycle import stated_cycle_time
 from lbq_xl.sheets.layout import TASKS
 from lbq_xl.sheets.reading.cells import Cell, Notes, quoted
@@ -49,25 +49,21 @@ def read_task_list(
     notes = Notes()
     sheets = {grid.name: header_rows(grid, chosen) for grid in grids}
     header = _task_header([rows for name, rows in sheets.items() if sheet in (None, name)], chosen)
-    tables = list(find_pairs(sheets.values(), header))
-    named = Ids(each.text for kind in NAMING for cell in header.cells_for(kind) for each in below(cell))
-    tables = [] if means_none(chosen.get("predecessors", "")) else tables
-    pairs = [table for table in tables if share_known(table, named) or "from" in chosen]
-    paired = [cell for table in pairs for row in table.rows() for cell in row if not cell.is_blank]
-    beside = [cell for table in pairs for cell in (table.first, table.second) if cell.grid is header.grid]
-    columns = choose_columns(header, chosen, paired, beside)
+    pairs = [] if means_none(chosen.get("predecessors", "")) else list(find_pairs(sheets.values(), header))
+    columns = _columns(header, chosen, pairs)
     tasks = _listed(columns, notes)
     columns = _widened(columns, tasks)
     if text:
         text.ensure_rows_in_place(header.row, tasks.row_numbers)
-    if not columns.links and not tables and "predecessors" not in chosen:
+    if not columns.links and not pairs and "predecessors" not in chosen:
         ensure_no_unnamed_pairs((rows for name, rows in sheets.items() if name != header.grid.name), tasks.ids)
+    pairs = pairs_to_take(pairs, tasks.ids, bool(columns.links), chosen, notes)
+
     numbers = (cell for row in tasks.rows for field, cell in row.items() if field in ("time", *OPTIONAL))
     values = Values(numbers, text.decimal_mark if text else None)
     tasks = _without_unusable(tasks, chosen, values, notes)
     records = read_listed(tasks, TASKS, tasks.ids, values, notes)
     unit = settle_times(records, notes)
-    pairs = _pairs_to_take(pairs if columns.links else pairs or tables, tasks, bool(columns.links), chosen, notes)
     links = _links(tasks, columns, pairs, notes)
     line = Line([Task(**record, predecessors=list(links.before[record["id"]])) for record in records], 1.0)
     notes.problems += _located(problems_of(line), tasks, links, notes.spoiled)
@@ -100,6 +96,15 @@ def _task_header(sheets: Sequence[Sequence[Header]], chosen: Chosen) -> Header:
     remedy = f"Add {' '.join(map(column_option, fields))}, with a header or a column's letter."
     remedy += " If the tasks are on another sheet, add --sheet NAME." if len(headers) > 1 else ""
     raise ask(header, f"no column is known to hold the {what}", remedy)
+
+
+def _columns(header: Header, chosen: Chosen, pairs: Sequence[Pairs]) -> Columns:
+    """Pairs that are about these tasks show which column has the IDs."""
+    names = Ids(each.text for kind in NAMING for cell in header.cells_for(kind) for each in below(cell))
+    pairs = [table for table in pairs if share_known(table, names)]
+    paired = [cell for table in pairs for row in table.rows() for cell in row if not cell.is_blank]
+    beside = [cell for table in pairs for cell in (table.first, table.second) if cell.grid is header.grid]
+    return choose_columns(header, chosen, paired, beside)
 
 
 def _listed(columns: Columns, notes: Notes) -> Listed:
@@ -143,20 +148,6 @@ def _without_unusable(tasks: Listed, chosen: Chosen, values: Values, notes: Note
         if why:
             notes.warn(f"the column {quoted(kept[field].text)} is left out, as {why}.", kept.pop(field))
     return _only_fields(tasks, kept)
-
-
-def _pairs_to_take(pairs: Sequence[Pairs], tasks: Listed, has_own: bool, chosen: Chosen, notes: Notes) -> list[Pairs]:
-    if chosen.keys() & {"from", "to"} and not pairs:
-        wanted = listed([quoted(chosen[field]) for field in ("from", "to") if field in chosen])
-        raise InputError(f"No sheet has pairs under {wanted}. Check both --column from=HEADER and --column to=HEADER.")
-    whole = [table for table in pairs if share_known(table, tasks.ids) == 1]
-    taken = whole if whole or has_own else [table for table in pairs if share_known(table, tasks.ids)]
-    if len(taken) > 1:
-        message = "each of these tables could be the precedence. Hide the sheets that are not, or join them."
-        notes.error(message, *(table.first for table in taken))
-    for table in (table for table in pairs if table not in taken):
-        notes.warn("these pairs are left out, as they name IDs that no task has.", table.first)
-    return taken[:1]
 
 
 def _links(tasks: Listed, columns: Columns, pairs: Sequence[Pairs], notes: Notes) -> Links:

@@ -6,10 +6,10 @@ from dataclasses import dataclass, field, fields, replace
 
 from lbq_xl.line.model import Inspection, Line, Rule, Task
 from lbq_xl.line.problems import InputError, Problem
-from lbq_xl.line.results import SolverName
+from lbq_xl.line.results import DEFAULT_TIME_LIMIT, SolverName
 from lbq_xl.line.validation import problems_of
 from lbq_xl.sheets.grid import Grid
-from lbq_xl.sheets.layout import CP, DEFAULT_TIME_LIMIT, INPUT_SHEETS, OT, PR, RULES, SCENARIOS, TASKS, TESTS, H, Matrix
+from lbq_xl.sheets.layout import CP, INPUT_SHEETS, OT, PR, RULES, SCENARIOS, TASKS, TESTS, H, Matrix
 from lbq_xl.sheets.reading.blanks import note_free_blanks
 from lbq_xl.sheets.reading.cells import Cell, Notes
 from lbq_xl.sheets.reading.matrices import is_marked

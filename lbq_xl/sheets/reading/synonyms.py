@@ -12,14 +12,15 @@ _HEADERS = {
         tâche, activité, étape, nom, élément, aufgabe, vorgang, arbeitsgang, arbeitsvorgang, arbeitsschritt, tätigkeit,
         aktivität, avo, ag, schritt, arbeitselement, tarea, operación, actividad, elemento, nombre, paso,
         attività, operazione, compito, fase, nome, lavorazione""",
-    "number": "no, nr, n, nº, num, number, numéro, nummer, número, pos, position, seq, sequence, item, lfd nr, s no",
+    "number": """no, nr, n, nº, num, number, numéro, nummer, número, pos, position, seq, sequence, item, lfd nr,
+        s no, sl no, sr no, vrg""",
     "id": "id, code, ref, reference, código, codice, cod, kennung, identifiant, identificador, identificativo, wbs",
     "description": """description, desc, details, text, work description, libellé, désignation, intitulé,
         beschreibung, bezeichnung, benennung, kurztext, descripción, detalle, denominación, descrizione""",
     "time": """time, duration, t, std time, standard time, processing time, process time, work time, work content,
         smv, sam, seconds, secs, sec, minutes, mins, min, temps, durée, temps standard, temps opératoire, temps alloué,
         temps gamme, zeit, dauer, vorgabezeit, bearbeitungszeit, ausführungszeit, montagezeit, prozesszeit, planzeit,
-        te, tiempo, duración, tiempo estándar, tiempo de proceso, tempo, durata, tempo standard, tempo di esecuzione""",
+        zeitbedarf, te, tiempo, duración, tiempo estándar, tiempo de proceso, tempo, durata, tempo standard""",
     "cycle_time": """cycle time, takt time, takt, cycle, ct, temps de cycle, taktzeit, zykluszeit, tiempo de ciclo,
         tiempo ciclo, tempo ciclo, tempo di ciclo""",
     "predecessors": """predecessor, pred, prec, preceded by, precedence, precedent, preceding, previous, prior, after,
@@ -29,7 +30,7 @@ _HEADERS = {
         predecesor, predecesora, predecesores, precedencia, precedida por, precedido por, antecesor, antecesora,
         antecesores, anterior, anteriores, depende de, dependencia,
         predecessore, predecessori, precedenza, precedenze, precedenti, preceduto da, preceduta da, dipende da""",
-    "successors": """successor, succ, followed by, follower, following, next, precedes, before, must precede,
+    "successors": """successor, succ, followed by, follower, following, next, precedes, must precede,
         successeur, suivant, suivante, suivi par, nachfolger, sucesor, sucesora, sucesores, siguiente, seguida por,
         successore, successori, successiva, successive, successivi, seguito da""",
     "defect_rate": """defect rate, defect, failure rate, reject rate, error rate, defect probability, ppm,
@@ -62,8 +63,10 @@ _FIELDS = {key(_plain(header)): field for field, headers in _HEADERS.items() for
 _TASK_WORDS = sorted({name for name, field in _FIELDS.items() if field == "name"}, key=len, reverse=True)
 _NAME_WORDS = {"name", "nom", "nombre", "nome"}
 _HINTS = {
-    "predecessors": re.compile(r"predec?ess?|preced|vorganger|antece[ds]|\bpred\W*\d"),
-    "successors": re.compile(r"succ?ess?(or|eur)|nachfolger|\bsucc\W*\d"),
+    "predecessors": re.compile(
+        r"predec?ess?|preced(ing|ed|en|id|ut)|that must precede|vorganger|vorherig|antece[ds]|\bpred\W*\d"
+    ),
+    "successors": re.compile(r"succ?ess?(or|eur)|nachfolg|\bsucc\W*\d"),
     "cycle_time": re.compile(r"\btakt|(cycle|ciclo)\b.*\b(time|temps|tiempo|tempo)"),
     "time": re.compile(r"(?<![a-z])(time|duration|temps|duree|tiempo|duracion|tempo|durata)s?(?![a-z])|zeit\b|dauer\b"),
 }
@@ -85,6 +88,8 @@ def field_named(header: str) -> str | None:
     name, unit = name_and_unit(header)
     if name in ("#", "№"):
         return "number"
+    if name == "precedence" and field_named(unit) == "successors":
+        return "successors"
     if field := _FIELDS.get(key(_plain(name or unit))):
         return field
     words = [word for word in re.findall(r"[^\W_]+|#", _plain(name)) if word not in _FILLERS.split()]
@@ -97,7 +102,7 @@ def field_named(header: str) -> str | None:
     elif len(about) == 2 and _FIELDS.get(key(about[1])) in ("id", "number"):  # as in Predecessor IDs
         linked = _FIELDS.get(key(about[0]))
         return linked if linked in ("predecessors", "successors", "from", "to") else None
-    if len(rest) < 2 and len(words) == 1:
+    if (len(rest) < 2 and len(words) == 1) or rest in ("after", "apre"):  # Task after could be either way round
         return None
     field = _FIELDS.get(rest)
     return {"number": "id", "name": "description"}.get(field or "", field)

@@ -3,7 +3,7 @@
 import difflib
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 
 from lbq_xl.line.problems import InputError, Problem
@@ -11,13 +11,14 @@ from lbq_xl.line.validation import MOST_TASKS, MOST_TESTS
 from lbq_xl.sheets.grid import Grid, Position
 from lbq_xl.sheets.layout import Input, Table
 from lbq_xl.sheets.reading.cells import Cell, Notes, quoted
-from lbq_xl.sheets.reading.words import is_dash, key, name_and_unit
+from lbq_xl.sheets.reading.words import is_dash, key, name_and_unit, seconds_in
 
 Row = Mapping[str, Cell]
 """One row's cell in each column that the table has, by field."""
 
 _MOST_TITLE_ROWS = 200
 _MOST_NAMED_ROWS = 3 * MOST_TASKS  # with room for headings and subtotals; more are refused unread
+_UNIT_HEADERS = {"unit", "timeunit", "uom", "unite", "einheit", "zeiteinheit", "unidad", "unita"}
 _SURELY_MEANT, _PERHAPS_MEANT = 0.88, 0.75
 
 
@@ -117,11 +118,14 @@ def rows_under(headers: Row, first: str, notes: Notes) -> list[Row]:
         )
         raise InputError([Problem(f"{message} Plan the line in parts.", places=(headers[first].place,))])
     merged = _merged_down(headers, first, named_rows, notes)
+    unit_column = next((c for c in grid.rows.get(top, ()) if key(Cell(grid, (top, c)).text) in _UNIT_HEADERS), None)
     rows: list[Row] = []
     for number in grid.rows:
         if number <= top:
             continue
         row = {f: Cell(grid, merged.get((number, c), (number, c)), units[f]) for f, c in columns.items()}
+        if unit_column and "time" in row and seconds_in(unit := Cell(grid, (number, unit_column)).text.casefold()):
+            row["time"] = replace(row["time"], unit=unit)
         filled = {field: cell for field, cell in row.items() if cell.value is not None}
         if number == top + 1 and (stated := _units_in(filled, first)):
             units |= stated

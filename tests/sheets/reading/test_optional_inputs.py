@@ -144,6 +144,10 @@ def test_a_scenario_changes_only_what_it_fills_in():
     }
 
 
+def test_none_in_a_scenario_takes_a_value_away():
+    assert scenarios(["Scenario", "Final test cost"], ["A", "none"])["A"].line == replace(LINE, final_test_cost=None)
+
+
 def test_factors_multiply():
     header = ["Scenario", "Defect rate factor", "Position cost factor", "External failure cost factor"]
     line = scenarios(header, ["A", "50%", 2, 3])["A"].line

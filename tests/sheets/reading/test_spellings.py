@@ -139,6 +139,11 @@ def test_times_in_stated_units_are_converted():
     assert line_of(sheets({"Tasks!C1": "Time (s)", "Tests!B1": "Time [s]", "Costs!B2": "1,5 min"})) == LINE
 
 
+def test_a_column_of_units_counts():
+    line = line_of(plain([1, 30, "S"], [2, 1.5, "min"], header=("Task", "Time", "Unit"), cycle_time="90 s"))
+    assert [task.time for task in line.tasks] == [30, 90]
+
+
 def test_a_unit_beside_a_named_value_counts():
     costs = [["Name", "Value", "Unit"], ["Cycle time", 1.5, "min"]]
     assert line_of(plain([1, 40], header=("Task", "Time (s)")) | {"Costs": costs}).cycle_time == 90
