@@ -69,16 +69,16 @@ def _search(action: Callable[..., object], excel: Connection, job: Job) -> None:
     def should_stop() -> bool:
         return excel.is_lost or job.should_stop()
 
-    _reporting_itself(lambda: action(excel.book, on_progress=show, should_stop=should_stop))
+    _reporting_itself(excel, lambda: action(excel.book, on_progress=show, should_stop=should_stop))
 
 
 def _check(excel: Connection, _: Job) -> None:
-    _reporting_itself(lambda: solving.check(excel.book))
+    _reporting_itself(excel, lambda: solving.check(excel.book))
 
 
 def _evaluate(excel: Connection, _: Job) -> None:
     excel.book.ensure_unprotected(our_sheets(excel.book).values())
-    _reporting_itself(lambda: solving.evaluate(excel.book))
+    _reporting_itself(excel, lambda: solving.evaluate(excel.book))
 
 
 def _update_matrices(excel: Connection, _: Job) -> None:
@@ -89,13 +89,12 @@ def _share(excel: Connection, job: Job) -> None:
     folder = excel.call(lambda: _folder(excel))
     target = report_path(job.workbook, folder)
     where = "beside this workbook" if target.parent == folder else f"in {target.parent}"
-    _reporting_itself(lambda: set_status(excel.book, f"{share(excel.book, target)} It is {where}."))
+    _reporting_itself(excel, lambda: set_status(excel.book, f"{share(excel.book, target)} It is {where}."))
 
 
 def _stop(excel: Connection, _: Job) -> None:
     """Stop was pressed with nothing running. A worker that was killed has left its last progress behind."""
-    sheet, position = split_reference(excel.book.names().get(STATUS_NAME, ""))
-    if position and str(excel.book.read(sheet).cells.get(position)).endswith(_STOP_HINT):
+    if _shows_progress(excel):
         set_status(excel.book, "The last search ended without results. Start it again.")
 
 
@@ -115,13 +114,18 @@ _BUTTONS: dict[str, Callable[[Connection, Job], None]] = {
 }
 
 
-def _reporting_itself(action: Callable[[], object]) -> None:
+def _shows_progress(excel: Connection) -> bool:
+    sheet, position = split_reference(excel.book.names().get(STATUS_NAME, ""))
+    return bool(position and str(excel.book.read(sheet).cells.get(position)).endswith(_STOP_HINT))
+
+
+def _reporting_itself(excel: Connection, action: Callable[[], object]) -> None:
     """Actions write status line and Checks themselves, unless it is the writing that failed."""
     try:
         action()
-    except FileError:
-        raise
     except LbqError as error:
+        if isinstance(error, FileError) or _shows_progress(excel):
+            raise
         logging.getLogger(__name__).info("Reported in the workbook: %s", error)
 
 

@@ -17,7 +17,7 @@ from tests.excel.excel_model import Model
 from tests.libreoffice.session import running_office
 
 TEXTS = ["007", "1-2", "1/2", "3,4", "1.50", "1e3", "5%", "12:30", "TRUE", "=1+1", "+1", "-x", "@a", "'quoted", "#N/A"]
-TEXTS += [" spaced ", "Prüfung 工程 🙂", "two\nlines"]
+TEXTS += [" spaced ", "Prüfung 工程 🙂", "two\nlines", "long " * 2_000]
 
 
 @pytest.fixture(scope="module")

@@ -68,7 +68,7 @@ class _Object(Dispatch):
         vars(self).update(_model=model, _target=target)
 
     def __getattr__(self, name):
-        if name in ("ChartObjects", "Pictures", "AutoFit"):  # the model draws nothing; LibreOffice tests that
+        if name in ("ChartObjects", "Pictures", "AutoFit", "ResetAllPageBreaks"):  # the model lays nothing out
             return lambda: self._model.serve(name, list)
         if name == "Hwnd":
             return 1
@@ -81,6 +81,8 @@ class _Object(Dispatch):
         return self._get(name, (), {})
 
     def __setattr__(self, name, value):
+        if isinstance(value, list) and any(len(str(item)) > 8_203 for row in value for item in row):
+            raise ComError(EXCEPTION_OCCURRED, "Excel takes a text of this length only on its own")
         self._model.serve(name, lambda: self._target.vba_set(name, _to_vba(value)))
 
     def __call__(self, *arguments):

@@ -3,7 +3,9 @@
 import tempfile
 import threading
 import weakref
+from functools import partial
 from pathlib import Path
+from unittest import mock
 
 import openpyxl
 import pytest
@@ -12,6 +14,7 @@ from openpyxl.workbook.defined_name import DefinedName
 from lbq_xl.excel import buttons
 from lbq_xl.excel.connection import Connection, OutOfReach
 from lbq_xl.excel.job import Job
+from lbq_xl.line.problems import InputError
 from tests.excel.excel_model import Model
 from tests.excel.windows_engine import ComError
 
@@ -89,6 +92,15 @@ def test_an_unexpected_error_is_one_line_with_the_path_of_a_log(model, monkeypat
     assert "ZeroDivisionError" in sentence
     assert "\n" not in sentence
     assert "Traceback" in Path(log).read_text("utf-8")
+
+
+def test_no_failure_leaves_the_status_line_saying_that_the_search_goes_on(model):
+    def fails_unreported(book, **_):
+        raise InputError("The sheet is too large.")
+
+    with mock.patch.dict(buttons._BUTTONS, solve=partial(buttons._search, fails_unreported)):
+        buttons.run("solve", Connection(lambda: model.book), Job(1, "line.xlsx"))
+    assert status(model) == "The sheet is too large."
 
 
 def test_a_button_of_a_later_version_asks_for_it(model):

@@ -9,6 +9,9 @@ from typing import Any
 from lbq_xl.sheets.grid import CellError
 from lbq_xl.sheets.page import Page
 
+LONGEST_IN_A_RANGE = 8_000
+"""Excel refuses to pass a range's contents if one of them has more than about this many characters."""
+
 _ERRORS = {
     2000: "#NULL!",
     2007: "#DIV/0!",
@@ -27,6 +30,7 @@ _ERRORS = {
 }
 _ENGLISH, _GET, _PUT = 1033, 2, 4
 _PORTRAIT, _LANDSCAPE = 1, 2
+_MANUAL_BREAK = -4135
 _GAP_BETWEEN_BARS = 40
 # Call rejected, retry later and "a cell is being edited" from COM; a timeout from AppleScript.
 _BUSY = {-2147418111, -2147417846, -2146777998, -1712}
@@ -56,6 +60,12 @@ class Windows:
     def serial_numbers(self, cells: Any) -> list[Any]:
         """The values without Excel's conversion to dates, and to money of four decimals."""
         return flat(cells.api.Value2)
+
+    def formulas(self, cells: Any) -> list[Any]:
+        return flat(self._in_english(cells.api, "Formula"))
+
+    def set_formulas(self, cells: Any, typed: object) -> None:
+        self._in_english(cells.api, "Formula", typed)
 
     def is_empty(self, cells: Any) -> bool:
         return not cells.api.Application.WorksheetFunction.CountA(cells.api)
@@ -96,17 +106,20 @@ class Windows:
         window.FreezePanes = True
 
     def set_up_printing(self, sheet: Any, page: Page) -> None:
+        sheet.api.ResetAllPageBreaks()  # first, as it may also undo the fitting to a page
         setup = sheet.api.PageSetup
         wanted = {
             "Orientation": _LANDSCAPE if page.landscape else _PORTRAIT,
             "Zoom": False,
-            "FitToPagesWide": 1,
+            "FitToPagesWide": page.pages_across,
             "FitToPagesTall": 1 if page.one_page else False,
             "PrintTitleRows": _title_rows(page),
         }
         for name, value in wanted.items():
             if getattr(setup, name) != value:  # each change waits for the printer driver
                 setattr(setup, name, value)
+        if page.new_page_at:
+            sheet.range(f"A{page.new_page_at}").api.EntireRow.PageBreak = _MANUAL_BREAK
 
     def set_series_values(self, series: Any, cells: Any) -> None:
         series.api.Values = cells.api
@@ -124,8 +137,8 @@ class Windows:
     def describe(self, picture: Any, text: str) -> None:
         picture.api.ShapeRange.AlternativeText = text
 
-    def _in_english(self, api: Any, name: str, *value: str) -> Any:
-        """Get or set a property. Outside a macro, a German Excel would otherwise expect 0,00 for 0.00."""
+    def _in_english(self, api: Any, name: str, *value: object) -> Any:
+        """Get or set a property. Outside a macro, a German Excel may otherwise expect 0,00 and WENN."""
         com = api._oleobj_
         return com.Invoke(com.GetIDsOfNames(0, name), _ENGLISH, _PUT if value else _GET, not value, *value)
 
@@ -145,6 +158,12 @@ class Mac:
 
     def serial_numbers(self, cells: Any) -> list[Any]:
         return flat(cells.api.value2.get())
+
+    def formulas(self, cells: Any) -> list[Any]:
+        return flat(cells.formula)
+
+    def set_formulas(self, cells: Any, typed: object) -> None:
+        cells.api.formula.set(typed)
 
     def is_empty(self, cells: Any) -> bool:
         count = cells.sheet.book.app.api.evaluate(name=f"COUNTA({cells.get_address(external=True)})")
@@ -185,12 +204,15 @@ class Mac:
         window.freeze_panes.set(True)
 
     def set_up_printing(self, sheet: Any, page: Page) -> None:
+        sheet.api.reset_all_page_breaks()
         setup = sheet.page_setup.api
         setup.page_orientation.set(self._k.landscape if page.landscape else self._k.portrait)
         setup.zoom.set(False)
-        setup.fit_to_pages_wide.set(1)
+        setup.fit_to_pages_wide.set(page.pages_across)
         setup.fit_to_pages_tall.set(1 if page.one_page else 9999)
         setup.print_title_rows.set(_title_rows(page))
+        if page.new_page_at:
+            sheet.api.rows[page.new_page_at].page_break.set(self._k.page_break_manual)
 
     def set_series_values(self, series: Any, cells: Any) -> None:
         series.api.series_values.set(cells.api)

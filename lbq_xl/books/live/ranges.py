@@ -1,6 +1,6 @@
 """Rectangles of cells, worked out in Python because every question to Excel is a call to another process."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import product
 from typing import Any
@@ -39,6 +39,14 @@ class Box:
             return replace(self, bottom=middle), replace(self, top=middle + 1)
         middle = (self.left + self.right) // 2
         return replace(self, right=middle), replace(self, left=middle + 1)
+
+    def without(self, positions: Sequence[Position]) -> Iterator["Box"]:
+        """A few boxes that cover all its other cells."""
+        if not any(map(self.holds, positions)):
+            yield self
+        elif self.size > 1:
+            for half in self.halves():
+                yield from half.without(positions)
 
     def on(self, sheet: Any) -> Any:
         """The xlwings range. By address, which costs one call where two corners cost three."""

@@ -5,9 +5,10 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import cache
 from typing import Any, Protocol, TypeVar
 
-from lbq_xl.books.live.native import Native, flat
+from lbq_xl.books.live.native import LONGEST_IN_A_RANGE, Native
 from lbq_xl.books.live.ranges import Box, box_around, box_of
-from lbq_xl.sheets.grid import CellError, Grid, Position, Value
+from lbq_xl.line.problems import InputError
+from lbq_xl.sheets.grid import MOST_CELLS, CellError, Grid, Position, Value
 from lbq_xl.sheets.number_formats import shows_date
 
 T = TypeVar("T")
@@ -44,6 +45,10 @@ class _Reader:
         self.cells: dict[Position, Value] = {}
         for box in self._boxes:
             self._read(box)
+            if len(self.cells) > MOST_CELLS:
+                raise InputError(
+                    f"The sheet {sheet.name} has more than {MOST_CELLS:,} filled cells. Clear those not needed."
+                )
 
     def number_format(self, position: Position) -> str:
         """Asks for as much of the column at once as shares one format, since its other cells are wanted next."""
@@ -57,10 +62,12 @@ class _Reader:
         return self._formats[position]
 
     def formulas(self) -> Mapping[Position, str]:
+        long = [at for at, value in self.cells.items() if isinstance(value, str) and len(value) > LONGEST_IN_A_RANGE]
         return {
             position: text
-            for box in self._boxes
-            for position, text in zip(box.positions(), flat(box.on(self._sheet).formula), strict=True)
+            for whole in self._boxes
+            for box in whole.without(long)
+            for position, text in zip(box.positions(), self._native.formulas(box.on(self._sheet)), strict=True)
             if isinstance(text, str) and text.startswith("=") and text != self.cells.get(position)
         }
 

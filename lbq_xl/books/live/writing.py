@@ -6,7 +6,7 @@ from itertools import groupby
 from operator import attrgetter
 from typing import Any
 
-from lbq_xl.books.live.native import Native
+from lbq_xl.books.live.native import LONGEST_IN_A_RANGE, Native
 from lbq_xl.books.live.ranges import Box, box_around
 from lbq_xl.sheets import theme
 from lbq_xl.sheets.grid import Position
@@ -30,7 +30,7 @@ def fill(sheet: Any, native: Native, page: Page, before: Box) -> None:
     whole = box_around([(1, 1), *contents])
     # All values in one write, so that Excel recalculates once; and before the formats, since a formula
     # written into a cell that is formatted as text would stay text.
-    _put(sheet, whole, contents)
+    _put(sheet, native, whole, contents)
     cells = whole.on(sheet)
     cells.font.name, cells.font.size, cells.font.color = theme.FONT, _PLAIN.size, _rgb(_PLAIN.colour)
     cells.vertical_alignment = "center"
@@ -52,15 +52,22 @@ def edit(sheet: Any, native: Native, blocks: Sequence[Block]) -> None:
             rows = list(run)
             if width:
                 box = Box(top, left, top + len(rows) - 1, left + width - 1)
-                _put(sheet, box, dict(Block((top, left), rows).cells()))
+                _put(sheet, native, box, dict(Block((top, left), rows).cells()))
             top += len(rows)
         _size(sheet, block)
 
 
-def _put(sheet: Any, box: Box, contents: Mapping[Position, Content]) -> None:
-    rows = [[_typed(contents.get((row, column))) for column in box.columns] for row in box.rows]
-    # The raw value, since `value` first measures the range with a dozen more calls.
-    box.on(sheet).raw_value = rows if box.size > 1 else rows[0][0]
+def _put(sheet: Any, native: Native, box: Box, contents: Mapping[Position, Content]) -> None:
+    long = {at: text for at, text in contents.items() if isinstance(text, str) and len(text) > LONGEST_IN_A_RANGE}
+    short = {**contents, **dict.fromkeys(long)}
+    rows = [[_typed(short.get((row, column))) for column in box.columns] for row in box.rows]
+    typed = rows if box.size > 1 else rows[0][0]
+    if any(isinstance(content, Formula | Link) for content in contents.values()):
+        native.set_formulas(box.on(sheet), typed)
+    else:
+        box.on(sheet).raw_value = typed  # raw, since `value` first measures the range with a dozen more calls
+    for position, text in long.items():
+        box_around([position]).on(sheet).raw_value = _typed(text)
 
 
 def _typed(content: Content) -> str | float | bool:

@@ -5,7 +5,7 @@ import pytest
 
 from lbq_xl.books.live.book import LiveBook
 from lbq_xl.books.live.native import com_value
-from lbq_xl.line.problems import FileError
+from lbq_xl.line.problems import FileError, InputError
 from lbq_xl.sheets import theme
 from lbq_xl.sheets.grid import CellError
 from lbq_xl.sheets.page import Block, Link, Page, Style
@@ -54,6 +54,13 @@ def test_a_sheet_formatted_to_its_last_row_is_not_fetched_whole(excel):
     excel.calls.clear()
     assert LiveBook(excel.book).read("Mine").cells == {(1, 1): "Task"}
     assert excel.calls["Value"] == 1
+
+
+def test_a_sheet_of_too_many_cells_is_refused(excel, monkeypatch):
+    monkeypatch.setattr("lbq_xl.books.live.reading.MOST_CELLS", 2)
+    excel.book.sheets["Mine"].range("A1:C1").raw_value = [[1, 2, 3]]
+    with pytest.raises(InputError, match="Mine has more than 2 filled cells"):
+        LiveBook(excel.book).read("Mine")
 
 
 def test_a_filtered_sheet_gets_each_value_in_its_own_row(excel):

@@ -4,13 +4,10 @@ import ast
 import inspect
 import json
 from importlib.resources import files
-from types import SimpleNamespace
-from unittest import mock
 
 from xlwings import mac_dict
 
 from lbq_xl.books.live.native import Mac, Windows
-from lbq_xl.sheets.grid import CellError
 
 _TYPES = json.loads(files("pyvbaanalysis").joinpath("data/excel_host_model.json").read_text("utf-8"))["types"]
 COM_WORDS = {member["name"] for kind in _TYPES.values() for member in kind["members"]}
@@ -52,11 +49,3 @@ def test_both_systems_can_do_the_same():
         return {name: list(inspect.signature(method).parameters) for name, method in methods if name[0] != "_"}
 
     assert abilities(Mac) == abilities(Windows)
-
-
-def test_on_macos_an_error_is_told_from_a_blank_and_from_text_by_what_it_shows():
-    missing = object()
-    cells = mock.Mock(raw_value=[["", missing, "#1"], [2.5, "", missing]])
-    cells.api.string_value.get.return_value = [["", "#DIV/0!", "#1"], ["####", "#SPILL!", ""]]
-    values = Mac(SimpleNamespace(missing_value=missing)).values(cells)
-    assert values == ["", CellError("#DIV/0!"), "#1", 2.5, CellError("#SPILL!"), None]
