@@ -1,7 +1,8 @@
 """The input sheets, stated once: their names, columns and named rows, and what each means."""
 
+import dataclasses
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Literal
 
 FORMAT_VERSION = 1
@@ -25,7 +26,7 @@ class Input:
     field: str
     kind: Kind
     hint: str
-    choices: Mapping[str, str | bool] = field(default_factory=dict, compare=False)
+    choices: Mapping[str, str | bool] = dataclasses.field(default_factory=dict, compare=False)
 
 
 @dataclass(frozen=True)
