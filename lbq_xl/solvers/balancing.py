@@ -6,14 +6,14 @@ from itertools import count
 
 from lbq_xl.solvers.board import Board
 from lbq_xl.solvers.instance import Instance
-from lbq_xl.solvers.packing import Effort, pack
+from lbq_xl.solvers.packing import BY_PACKING, Effort, pack
 
 BOTH_WAYS = (False, True)
 
 
-def efforts() -> Iterator[Effort]:
+def efforts(seed: int = 0) -> Iterator[Effort]:
     for level in count():
-        yield Effort(width=min(2**level, 2**14), steps=min(round(100 * 1.5**level), 10**5), seed=level)
+        yield Effort(width=min(2**level, 2**14), steps=min(round(100 * 1.5**level), 10**5), seed=level + 101 * seed)
 
 
 def balance(board: Board, ladder: Iterable[Effort], backwards: Sequence[bool] = BOTH_WAYS) -> Iterator[None]:
@@ -35,8 +35,8 @@ def _save_a_station(board: Board, instance: Instance, effort: Effort, backwards:
     attempt = pack(instance, max(stations, 1), effort, board.is_over, backwards=backwards)
     if attempt.exhaustive:
         one_more = instance.base_cost + instance.station_cost * (max(stations, 1) + 1)
-        board.prove(instance.final_test, one_more if stations < instance.station_limit else math.inf, "station packing")
+        board.prove(instance.final_test, one_more if stations < instance.station_limit else math.inf, BY_PACKING)
     before = board.value
     if attempt.layout:
-        board.offer(instance.plan(attempt.layout), "station packing")
+        board.offer(instance.plan(attempt.layout), BY_PACKING)
     return board.value < before

@@ -63,7 +63,7 @@ class Board:
         if isinstance(news, Bound):
             if is_news := news.value > self.bounds[news.final_test].value:
                 self.bounds[news.final_test] = news
-        elif is_news := news.value < self.value:
+        elif is_news := news.value < self.cutoff:
             self.best = news
         return is_news
 

@@ -33,7 +33,9 @@ def explanation(run: Run, line: Line) -> list[Problem]:
 
     def fails_counting(kept: Sequence[_Demand]) -> bool:
         board = Board(_keeping(line, kept), run.seconds_of_grace, "any plan")
-        return bool(board.seconds_left) and all(case.relaxed().bound == float("inf") for case in board.open_cases())
+        for case in board.open_cases():
+            board.prove(case.instance.final_test, case.relaxed(), "counting")
+        return board.is_settled
 
     def fails_search(kept: Sequence[_Demand]) -> bool:
         board = Board(_keeping(line, kept), min(_MOST_SECONDS_PER_TRIAL, run.seconds_left / 2), "any plan")

@@ -16,6 +16,8 @@ from lbq_xl.solvers.bits import mask, members, summer
 from lbq_xl.solvers.bounds import packing_weight, station_windows
 from lbq_xl.solvers.instance import Instance, Layout
 
+BY_PACKING = "filling one station after another"
+
 _MOST_JOBS_FOR_DOMINANCE = 1500
 
 
@@ -116,7 +118,8 @@ def _loads(
     """The maximal loads of the next station, as (done, ready, idle time), and whether that is all of them."""
     times, apart, followers, stronger = graph.times, graph.apart, graph.followers, graph.stronger
     sorted_times, shortest = graph.sorted_times, graph.shortest
-    loads = []
+    loads: list[tuple[int, int, int]] = []
+    outdone = loads  # a load that a swap would improve, for when the steps run out before the better one is met
     # Each entry: jobs done, jobs ready, jobs still allowed here, those yet to try, idle time.
     stack = [(done, ready, allowed, -1, graph.cycle)]
     while stack:
@@ -127,6 +130,7 @@ def _loads(
                 for job in members(now_done ^ done):
                     rivals = stronger[job] & now_ready
                     if rivals and rivals & shortest[bisect_right(sorted_times, idle + times[job])]:
+                        outdone = [(now_done, now_ready, idle)]
                         break
                 else:
                     loads.append((now_done, now_ready, idle))
@@ -137,7 +141,7 @@ def _loads(
         choices = fitting & untried
         if not choices:
             steps -= 1
-            if steps < 0 and loads:
+            if steps < 0 and (loads or outdone):
                 break
             continue
         bit = choices & -choices
@@ -151,7 +155,7 @@ def _loads(
             if needs & now_done == needs:
                 now_ready |= follower
         stack.append((now_done, now_ready, now_allowed & ~apart[job], later, idle - times[job]))
-    return loads, not stack
+    return loads or (outdone if stack else []), not stack
 
 
 def _priority_order(instance: Instance, windows: Sequence[range], seed: int) -> list[int]:

@@ -1,6 +1,5 @@
 """The station-by-station search of a whole line, in ever wider passes. A pass that drops nothing is a proof."""
 
-import time
 from collections.abc import Iterable, Iterator
 
 from lbq_xl.solvers.board import Board

@@ -9,6 +9,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import combinations
 
 import highspy
 
@@ -16,6 +17,8 @@ from lbq_xl.line.precedence import cycles
 from lbq_xl.solvers.bits import members
 from lbq_xl.solvers.bounds import fewest_stations, least_position_cost, packing_weight
 from lbq_xl.solvers.instance import Instance
+
+BY_SELECTION = "the selection bound"
 
 Row = tuple[Mapping[int, float], float]
 """Weights by column, and the most that they may add up to."""
@@ -41,12 +44,17 @@ class Selection:
         return [op.gain - least_position_cost(self.instance, number) for number, op in self.instance.numbered_options]
 
     @cached_property
+    def least_move_cost(self) -> float:
+        """Tasks that a rule holds together cannot all stay where they are, if they stand apart today."""
+        jobs = self.instance.jobs
+        return self.instance.move_cost * sum(min(map(job.moves, job.homes)) for job in jobs if job.homes)
+
+    @cached_property
     def fixed_cost(self) -> float:
         """What every plan pays, stations aside."""
         instance = self.instance
-        moves = sum(min(job.moves(home) for home in job.homes) for job in instance.jobs if job.homes)
         position = math.fsum(least_position_cost(instance, number) for number in range(len(instance.jobs)))
-        return instance.base_cost + instance.move_cost * moves + position
+        return instance.base_cost + self.least_move_cost + position
 
     @cached_property
     def fewest_stations(self) -> int:
@@ -60,6 +68,12 @@ class Selection:
             for task in members(option.checks):
                 checkers[task].append(column)
         return checkers
+
+    @cached_property
+    def deadlocked_pairs(self) -> list[tuple[int, int]]:
+        """Pairs of options of which each would have to come before the other."""
+        hidden = [column for column, option in enumerate(self.instance.options) if option.hiders]
+        return [(a, b) for a, b in combinations(hidden, 2) if self._must_precede(a, b) and self._must_precede(b, a)]
 
     def best(self, seconds: float, stations: range | None = None) -> Choice:
         """The cheapest choice with a number of stations in this range."""
@@ -92,13 +106,13 @@ class Selection:
             for deadlock in deadlocks:
                 _add_rows(highs, [(dict.fromkeys(map(int, deadlock), 1.0), len(deadlock) - 2)])
 
-    def relaxed(self) -> Choice:
+    def relaxed(self) -> float:
         """A weaker bound that takes no search: the fewest stations, with tests that take no time."""
         instance = self.instance
         if self.fewest_stations > instance.station_limit:
-            return Choice(math.inf)
+            return math.inf
         gain = math.fsum(self.task_prices(0.0).values())
-        return Choice(self.fixed_cost + instance.station_cost * self.fewest_stations - gain)
+        return self.fixed_cost + instance.station_cost * self.fewest_stations - gain
 
     def task_prices(self, time_price: float) -> dict[int, float]:
         """Prices such that no option's gain, less its time at this price, passes the total price of its tasks."""
@@ -127,11 +141,8 @@ class Selection:
         for k in (1, 2, 3):
             weights = {c: packing_weight(op.time, cycle, k) / cycle for c, op in enumerate(options)}
             yield {**weights, stations: -k}, 1e-9 - sum(packing_weight(j.time, cycle, k) for j in instance.jobs) / cycle
-        hidden = [column for column, option in enumerate(options) if option.hiders]
-        for place, a in enumerate(hidden):
-            for b in hidden[:place]:
-                if self._must_precede(a, b) and self._must_precede(b, a):
-                    yield {a: 1.0, b: 1.0}, 1.0
+        for pair in self.deadlocked_pairs:
+            yield dict.fromkeys(pair, 1.0), 1.0
         if instance.risk_to_cover:
             yield {column: -option.risk for column, option in enumerate(options)}, -instance.risk_to_cover
 

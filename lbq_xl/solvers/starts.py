@@ -6,9 +6,10 @@ from dataclasses import replace
 from lbq_xl.line.model import Line
 from lbq_xl.solvers.board import Board
 from lbq_xl.solvers.compiling import compile_line
-from lbq_xl.solvers.packing import Effort, pack
-from lbq_xl.solvers.selection import Selection
+from lbq_xl.solvers.packing import BY_PACKING, Effort, pack
+from lbq_xl.solvers.selection import BY_SELECTION
 
+_SHARE_FOR_SELECTION = 0.2  # of the time left
 _ROUGH = Effort(width=1, steps=30)
 
 
@@ -20,28 +21,22 @@ def rough_plan(board: Board) -> Iterator[None]:
         yield
 
 
-def selection_start(board: Board, share: float = 0.15) -> Iterator[None]:
-    """The selection bound, within this share of the time left, and a plan with the tests that it picks."""
+def selection_start(board: Board) -> Iterator[None]:
+    """The selection bound, and a plan with the tests that it picks."""
     for case in board.open_cases():
-        _prove_selection(board, case, 0.0)
+        board.prove(case.instance.final_test, case.relaxed(), BY_SELECTION if case.instance.options else "counting")
     for case in board.open_cases():
-        picks = _prove_selection(board, case, share * board.seconds_left)
-        if picks is not None and board.is_open(case.instance.final_test):
-            _pack_with(board, case.instance.final_test, picks)
+        instance, choice = case.instance, case.best(_SHARE_FOR_SELECTION * board.seconds_left)
+        board.prove(instance.final_test, choice.bound, BY_SELECTION)
+        if choice.options is not None and board.is_open(instance.final_test):
+            _pack_with(board, instance.final_test, [instance.options[column].tests[0] for column in choice.options])
         yield
-
-
-def _prove_selection(board: Board, case: Selection, seconds: float) -> list[str] | None:
-    instance = case.instance
-    choice = case.best(seconds) if seconds else case.relaxed()
-    board.prove(instance.final_test, choice.bound, "the selection bound" if instance.options else "counting")
-    return None if choice.options is None else [instance.options[column].tests[0] for column in choice.options]
 
 
 def _pack_with(board: Board, final_test: bool, tests: Sequence[str]) -> None:
     instance = compile_line(board.line, final_test, only=tests)
     if instance and (layout := pack(instance, instance.station_limit, _ROUGH, board.is_over).layout):
-        board.offer(instance.plan(layout), "station packing")
+        board.offer(instance.plan(layout), BY_PACKING)
 
 
 def bare(line: Line) -> Line:

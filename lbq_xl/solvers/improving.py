@@ -1,0 +1,99 @@
+"""Improves the plan of a long line by sweeping windows along it, ever wider and each time cut differently.
+
+A window is paid for the idle time that it hands on in its last station. So a sweep gathers the slack of many
+stations until a whole one can go, which no single window could see.
+"""
+
+import math
+import random
+import time
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import count
+
+from lbq_xl.solvers.board import Board
+from lbq_xl.solvers.instance import Instance, Layout
+from lbq_xl.solvers.programme import Programme
+from lbq_xl.solvers.selection import Selection
+from lbq_xl.solvers.windows import Window, cut
+
+BY_WINDOWS = "re-solving windows of stations"
+
+_JOBS_PER_WINDOW = (20, 30, 40, 60)
+_CREDITS = (0.9, 0.97, 0.8)  # shares of what a station charges for the same time
+_WIDEST = 2048
+_SECONDS_BETWEEN_OFFERS = 0.5
+
+
+@dataclass(frozen=True)
+class _Sweep:
+    stations: int
+    offset: int
+    width: int
+    credit: float
+
+
+def improve(board: Board, seed: int) -> Iterator[None]:
+    chance = random.Random(seed)
+    layouts: dict[bool, Layout] = {}
+    began, seconds_per_width = time.monotonic(), 0.0
+    for turn in count():
+        for case in board.open_cases():
+            instance, is_leading = case.instance, board.best and board.best.plan.final_test == case.instance.final_test
+            if turn > 1 and turn % 4 and not is_leading:
+                continue
+            layout = _start(board, case, layouts.get(instance.final_test), turn)
+            if layout is None:
+                continue
+            width = min(_WIDEST, round(16 * 2 ** (turn / 2)))
+            while width > 16 and width * seconds_per_width > board.seconds_left / 2:
+                width //= 2
+            jobs = _JOBS_PER_WINDOW[turn] if turn < 3 else chance.choice(_JOBS_PER_WINDOW)
+            stations = max(3, round(jobs * max(layout) / len(instance.jobs)))
+            credit = 0.0 if turn % 5 == 4 else chance.choice(_CREDITS)
+            began = time.monotonic()
+            for layouts[instance.final_test] in _sweep(  # noqa: B020
+                board, instance, layout, _Sweep(stations, chance.randrange(stations), width, credit)
+            ):
+                yield
+            seconds_per_width = (time.monotonic() - began) / width
+        yield
+
+
+def _start(board: Board, case: Selection, own: Layout | None, turn: int) -> Layout | None:
+    """Where the last sweep ended, though it may be a little dearer than the best: that keeps the search moving."""
+    instance = case.instance
+    if own is None:
+        own = Programme(case).search(2 * 4 ** min(turn, 6), math.inf, board.seconds_left).layout
+    if board.best and board.best.plan.final_test == instance.final_test:
+        leeway = 0.3 * instance.station_cost if turn % 5 != 4 else 0.0
+        if own is None or board.value + leeway < instance.cost(own):
+            return instance.layout(board.best.plan)
+    return own
+
+
+def _sweep(board: Board, instance: Instance, layout: Layout, sweep: _Sweep) -> Iterator[Layout]:
+    first, next_offer = 1 - sweep.offset // 2, 0.0
+    while True:
+        last = min(first + sweep.stations - 1, max(layout))
+        is_last = last == max(layout)
+        if window := cut(instance, layout, max(1, first), last):
+            layout = _resolved(window, sweep.width, 0.0 if is_last else sweep.credit, board.seconds_left)
+        if is_last or time.monotonic() > next_offer:
+            if instance.cost(layout) < board.cutoff:
+                board.offer(instance.plan(layout), BY_WINDOWS)
+            next_offer = time.monotonic() + min(_SECONDS_BETWEEN_OFFERS, board.seconds_left / 3)
+        yield layout
+        if is_last:
+            return
+        first = min(first + max(1, sweep.stations // 2), max(layout))
+
+
+def _resolved(window: Window, width: int, credit: float, seconds: float) -> Layout:
+    part, layout = window.instance, window.layout
+    price = credit * part.station_cost / part.cycle
+    end = window.last - window.first + 1
+    idle = part.cycle - sum(op.time for op, station in zip(part.operations, layout, strict=True) if station == end)
+    cutoff = part.cost(layout) - price * idle - 1e-9 * part.station_cost
+    found = Programme(Selection(part), price).search(width, cutoff, seconds)
+    return window.spliced(found.layout) if found.layout else window.whole

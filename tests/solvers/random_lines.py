@@ -1,0 +1,100 @@
+"""Seeded lines: tiny ones to check against exhaustive search, and ones too hard to finish quickly."""
+
+import random
+from dataclasses import replace
+
+from lbq_xl.line.model import Inspection, Line, Rule, Task
+
+RULES = ("together", "apart", "stations", "require", "forbid")
+LIMITS = ("always", "never", "max stations", "max ppm", "move cost", "max moves")
+
+
+def tiny_line(seed, tasks=4, tests=3):
+    """Odd seeds have times in tenths; every third has defect rates in parts per million, with costs to match."""
+    chance = random.Random(seed)
+    unit, rarity = 10 if seed % 2 else 1, 10**5 if seed % 3 == 0 else 1
+    names = [str(number) for number in range(1, tasks + 1)]
+
+    def some(among, most):
+        return chance.sample(among, min(len(among), chance.randint(0, most)))
+
+    def inspection(name):
+        checks = chance.sample(names, chance.choice([1, 1, 2]))
+        return Inspection(
+            name,
+            chance.randint(0, 6) / unit,
+            checks,
+            predecessors=some(names, 1) if chance.random() < 0.2 else [],
+            hidden_by=some([task for task in names if task not in checks], 2),
+            position_costs={task: chance.randint(1, 30) * rarity for task in some(names, 3)},
+            test_cost=chance.uniform(0, 2),
+            fixed_repair_cost=chance.uniform(0, 5) * rarity,
+            repair_cost=chance.choice([None, chance.uniform(0, 9) * rarity]),
+        )
+
+    return Line(
+        [
+            Task(
+                name,
+                chance.randint(0 if seed % 7 == 0 else 1, 6) / unit,
+                some(names[:place], 2),
+                defect_rate=chance.randint(0, 20) / (100 * rarity),
+                inline_repair_cost=chance.uniform(0, 10) * rarity,
+                final_repair_cost=chance.uniform(5, 80) * rarity,
+                external_failure_cost=chance.uniform(10, 200) * rarity,
+            )
+            for place, name in enumerate(names)
+        ],
+        cycle_time=chance.randint(6, 10) / unit,
+        tests=[inspection(f"T{number}") for number in range(1, tests + 1)],
+        station_cost=chance.choice([0, 1, 3, 3, 8, 20]),
+        final_test_cost=chance.choice([None, 10, 30]),
+    )
+
+
+def with_demands(line, kinds, seed):
+    chance = random.Random(seed)
+    for kind in kinds:
+        line = _with_rule(line, kind, chance) if kind in RULES else _with_limit(line, kind, chance)
+    return line
+
+
+def _with_rule(line, kind, chance):
+    tasks, tests = list(line.task_by_id), list(line.test_by_id)
+    if kind in ("require", "forbid"):
+        rule = Rule(kind, tests=chance.sample(tests, chance.choice([1, 1, 1, 2])))
+    else:
+        listed = chance.sample(tasks + tests, chance.choice([2, 2, 3]) - (kind == "stations"))
+        rule = Rule(kind, [name for name in listed if name in tasks], [name for name in listed if name in tests])
+    if kind == "stations":
+        first = chance.randint(1, 3)
+        first, last = chance.choice([(first, None), (None, first), (first, first), (first, first + 1)])
+        rule = replace(rule, from_station=first, to_station=last)
+    return replace(line, rules=[*line.rules, rule])
+
+
+def _with_limit(line, kind, chance):
+    if kind in ("always", "never"):
+        return replace(line, final_test=kind, final_test_cost=10)
+    if kind == "max stations":
+        return replace(line, max_stations=chance.randint(2, 3))
+    if kind == "max ppm":
+        return replace(line, max_defective_ppm=chance.uniform(0.2, 0.9) * 1e6 * sum(t.defect_rate for t in line.tasks))
+    today = sorted(chance.randint(1, 3) for _ in line.tasks)
+    tasks = [
+        replace(t, current_station=chance.choice([s] * 5 + [None, 1])) for t, s in zip(line.tasks, today, strict=True)
+    ]
+    if kind == "move cost":
+        return replace(line, tasks=tasks, move_cost=chance.uniform(0.5, 9))
+    return replace(line, tasks=tasks, max_moves=chance.randint(0, 2))
+
+
+def plain_line(seed, tasks):
+    chance = random.Random(seed)
+    return Line(
+        [
+            Task(number, chance.randint(2, 11), chance.sample(range(number), min(number, chance.randint(0, 2))))
+            for number in range(tasks)
+        ],
+        cycle_time=chance.randint(11, 18),
+    )
