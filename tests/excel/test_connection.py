@@ -11,10 +11,12 @@ import openpyxl
 import pytest
 from openpyxl.workbook.defined_name import DefinedName
 
+from lbq_xl.books.publishing import publish
 from lbq_xl.excel import buttons
 from lbq_xl.excel.connection import Connection, OutOfReach
 from lbq_xl.excel.job import Job
 from lbq_xl.line.problems import InputError
+from lbq_xl.sheets.page import Page
 from tests.excel.excel_model import Model
 from tests.excel.windows_engine import ComError
 
@@ -101,6 +103,15 @@ def test_no_failure_leaves_the_status_line_saying_that_the_search_goes_on(model)
     with mock.patch.dict(buttons._BUTTONS, solve=partial(buttons._search, fails_unreported)):
         buttons.run("solve", Connection(lambda: model.book), Job(1, "line.xlsx"))
     assert status(model) == "The sheet is too large."
+
+
+@pytest.mark.parametrize("button", ["solve", "evaluate"])
+def test_a_protected_result_sheet_is_named_before_any_work(model, button):
+    excel = Connection(lambda: model.book)
+    publish(excel.book, [Page("Stations", [])])
+    model.book.sheets["Stations"].api.Protect()
+    buttons.run(button, excel, Job(1, "line.xlsx"))
+    assert status(model).startswith("The sheet Stations is protected.")
 
 
 def test_a_button_of_a_later_version_asks_for_it(model):

@@ -192,12 +192,6 @@ def test_the_worker_ends_when_its_workbook_is_closed(document):
     assert any("No results were written. " in log for log in logs)
 
 
-def test_a_protected_result_sheet_is_named_before_the_search(document):
-    document.sheet("Stations").protect("")
-    search(document, "Solve")
-    assert document.status.startswith("The sheet Stations is protected.")
-
-
 def test_without_the_set_up_a_button_and_a_function_each_say_so_plainly(shipped):
     with shipped() as document:
         shown = 'Range("lbq_status").Value = LBQ_NOT_SET_UP'
