@@ -18,14 +18,13 @@ from lbq_xl.line.results import OPTIMAL_GAP, Result
 COST_UNITS = 10**9  # CP-SAT takes whole costs: this many to the first plan's
 
 
-def solve(line, time_limit, cores):
-    """The best plan, which is the greedy one if CP-SAT finds none. `seconds` includes building the model."""
+def solve(line, time_limit):
+    """The best plan found on all cores, which is the greedy one if CP-SAT finds none."""
     began = time.perf_counter()
     first = greedy_plan(line)
     peer = Peer(line, first)
     solver = cp_model.CpSolver()
     solver.parameters.max_time_in_seconds = max(0.1, time_limit - (time.perf_counter() - began))
-    solver.parameters.num_workers = cores
     solver.parameters.relative_gap_limit = OPTIMAL_GAP / 2
     is_found = solver.solve(peer.model) in (cp_model.OPTIMAL, cp_model.FEASIBLE)
     plan = peer.plan(solver) if is_found else first

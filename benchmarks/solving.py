@@ -23,18 +23,17 @@ import psutil
 
 import lbq_xl
 
-CORES = len(psutil.Process().cpu_affinity()) if hasattr(psutil.Process, "cpu_affinity") else psutil.cpu_count()
 SOLVERS = {"auto": "Auto", "highs": "HiGHS", "paper": "Printed model", "cp-sat": "CP-SAT"}
 SECONDS_TO_PROVE = 300
 SECONDS_FOR_LARGE = 30
 
 
 def solved(solver, line, seconds):
-    """The result of a solver, or None if it finds no plan. Loading its libraries is not timed."""
+    """The result of a solver, or None if it finds no plan."""
     if solver == "cp-sat":
         import cp_sat
 
-        return cp_sat.solve(line, seconds, CORES)
+        return cp_sat.solve(line, seconds)
     try:
         return lbq_xl.solve(line, solver=solver, time_limit=seconds)
     except lbq_xl.LbqError:
@@ -67,7 +66,8 @@ def paper_size(folder):
     with own_process() as ours, own_process() as theirs:
         for row, line in lines:
             for solver in SOLVERS:
-                result = (theirs if solver == "cp-sat" else ours).submit(solved, solver, line, SECONDS_TO_PROVE).result()
+                process = theirs if solver == "cp-sat" else ours
+                result = process.submit(solved, solver, line, SECONDS_TO_PROVE).result()
                 is_right = math.isclose(result.total_cost, float(row["optimal_cost"]), rel_tol=1e-6)
                 proved[solver] += is_right and result.status == "optimal" and not result.broken_rules
                 seconds[solver].append(result.seconds)
@@ -155,9 +155,8 @@ def main(description, parts):
     options = parser.parse_args()
     if unknown := set(options.parts) - set(parts):
         parser.error(f"no such part: {', '.join(unknown)}")
-    missed = [
-        target for part in options.parts or parts for target, is_met in parts[part](options.folder).items() if not is_met
-    ]
+    met = [parts[part](options.folder) for part in options.parts or parts]
+    missed = [target for targets in met for target, is_met in targets.items() if not is_met]
     print(f"\nMissed: {', '.join(missed)}." if missed else "\nEvery target is met.")
     return bool(missed)
 

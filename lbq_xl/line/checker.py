@@ -128,11 +128,12 @@ def _final_test(line: Line, plan: Plan) -> Iterator[Problem]:
 
 def _shop_floor_rules(line: Line, plan: Plan) -> Iterator[Problem]:
     for index, rule in enumerate(line.rules):
-        if breach := _breach(rule, plan):
-            yield Problem(f"{rule.kind.capitalize()} is broken: {breach}.", (Ref("rule", "kind", index),))
+        if words := breach(rule, plan):
+            yield Problem(f"{rule.kind.capitalize()} is broken: {words}.", (Ref("rule", "kind", index),))
 
 
-def _breach(rule: Rule, plan: Plan) -> str | None:
+def breach(rule: Rule, plan: Plan) -> str | None:
+    """How the plan breaks this rule, if it does."""
     if rule.kind == "require":
         missing = [test for test in rule.tests if test not in plan.tests]
         return f"the plan leaves out {named('test', missing)}" if missing else None

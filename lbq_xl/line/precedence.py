@@ -34,22 +34,24 @@ def task_order(line: Line) -> list[str]:
 
 def cycles(predecessors: Mapping[str, Sequence[str]]) -> list[list[str]]:
     """Separate precedence cycles, each as tasks that must precede the next, with the first again at the end."""
-    stuck = dict(predecessors)
-    found: list[list[str]] = []
-    while True:
-        for task in workable_order(stuck):
-            del stuck[task]
-        if not stuck:
-            return found
-        path: dict[str, int] = {}
-        task = next(iter(stuck))
-        while task not in path:
-            path[task] = len(path)
-            task = next(before for before in stuck[task] if before in stuck)
-        cycle = list(path)[path[task] :]
-        found.append([task, *reversed(cycle)])
-        for task in cycle:
-            del stuck[task]
+    untried = {task: iter(before) for task, before in predecessors.items()}
+    found = []
+    for start in predecessors:
+        path = dict.fromkeys([start] if start in untried else [])  # ordered like a list, and quick to search
+        while path:
+            last = next(reversed(path))
+            task = next((before for before in untried[last] if before in untried), None)
+            if task is None:
+                del path[last], untried[last]
+            elif task in path:
+                cycle = [task]
+                while task in path:
+                    cycle.append(path.popitem()[0])
+                    del untried[cycle[-1]]
+                found.append(cycle)
+            else:
+                path[task] = None
+    return found
 
 
 def tests_that_never_run(line: Line) -> dict[str, Problem]:

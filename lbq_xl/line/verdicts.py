@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from math import fsum
 
-from lbq_xl.line.checker import broken_rules, station_ticks
+from lbq_xl.line.checker import breach, station_ticks
 from lbq_xl.line.costs import chosen_tests, expected_repair_cost, position_cost
 from lbq_xl.line.model import Inspection, Line, Plan
 from lbq_xl.line.precedence import tests_that_never_run
@@ -100,7 +100,7 @@ def _why_left_out(line: Line, plan: Plan, test: Inspection, saving: float, loads
     for station in _stations_with_room(line, plan, test, loads):
         if position_cost(line, plan, test, station) >= saving:
             has_room = True
-        elif not is_cheapest and not broken_rules(line, replace(plan, tests={**plan.tests, test.id: station})):
+        elif not is_cheapest and _rules_allow(line, plan, test, station):
             return f"Not in this plan, though it fits station {station} and would save more than it costs."
     if has_room:
         return "Costs more than it saves at the stations with room for it, once position cost is counted."
@@ -110,6 +110,11 @@ def _why_left_out(line: Line, plan: Plan, test: Inspection, saving: float, loads
     if has_limits or any(other.hidden_by for other in chosen_tests(line, plan) if test.hidden_by):
         return "Does not pay for its time on the line: making room would cost more than it saves, or break a rule."
     return "Does not pay for its time on the line: making room would cost more than it saves."
+
+
+def _rules_allow(line: Line, plan: Plan, test: Inspection, station: int) -> bool:
+    rules = (rule for rule in line.rules if test.id in rule.tests)
+    return not any(breach(rule, replace(plan, tests={**plan.tests, test.id: station})) for rule in rules)
 
 
 def _stations_with_room(line: Line, plan: Plan, test: Inspection, loads: list[int]) -> Iterator[int]:

@@ -52,7 +52,7 @@ def compare(
             began = run.seconds
             baseline = finished(run, sequential(run, paced, name, time_price, share, starts), cycle_time_bound, None)
             baselines.append(replace(baseline, seconds=run.seconds - began))
-            starts = [*starts, (baseline.plan, f"starting from {name}")]
+            starts = [*starts, (baseline.plan, "choosing the tests first")]
         lbq = finished(run, cheapest(run, paced, 1.0, starts), cycle_time_bound, evaluate_today(line))
         return Comparison(lbq, *baselines)
 

@@ -4,9 +4,12 @@ from dataclasses import replace
 
 from lbq_xl.line.model import Line, Plan, Rule
 from lbq_xl.line.results import Result
+from lbq_xl.solvers.board import Board
 from lbq_xl.solvers.run import Run
 from lbq_xl.solvers.stages import Start, cheapest
-from lbq_xl.solvers.starts import bare
+from lbq_xl.solvers.starts import bare, selection_start
+
+_SECONDS_IN_HASTE = 2.0
 
 
 def sequential(run: Run, line: Line, name: str, time_price: float, share: float, starts: list[Start]) -> Result:
@@ -20,12 +23,23 @@ def sequential(run: Run, line: Line, name: str, time_price: float, share: float,
         allowed = part * max(0.0, min(seconds, end - run.seconds))
         return cheapest(run, problem, allowed / (run.seconds_left or 1), starts, is_shown=False)
 
-    chosen = step(_choosing(line, time_price), 1 / 3, starts)
+    choosing = _choosing(line, time_price)
+    chosen = step(choosing, 1 / 3, starts)
+    if chosen.status != "optimal" and not chosen.plan.tests:
+        chosen = _in_haste(run, chosen)
     fixed = _with_tests_of(chosen.plan, line)
     fewest = step(replace(bare(fixed), move_cost=0.0), 1 / 2, [(chosen.plan, chosen.found_by)])
     placed = step(replace(fixed, max_stations=fewest.plan.stations), 1, [(fewest.plan, fewest.found_by)])
     is_proved = all(each.status == "optimal" for each in (chosen, fewest, placed))
     return replace(placed, line=line, found_by=name, lower_bound=placed.lower_bound if is_proved else 0.0)
+
+
+def _in_haste(run: Run, chosen: Result) -> Result:
+    """A choice for when time ran out before any was made: a baseline without tests would flatter the saving."""
+    board = Board(chosen.line, min(_SECONDS_IN_HASTE, run.seconds_of_grace))
+    for _ in selection_start(board):
+        pass
+    return replace(chosen, plan=board.best.plan) if board.best and board.value < chosen.total_cost else chosen
 
 
 def _choosing(line: Line, time_price: float) -> Line:

@@ -42,7 +42,8 @@ class Board:
         self.line, self.aim = line, aim
         self.deadline = time.monotonic() + seconds
         self.best: Found | None = None
-        self.bounds = {choice: Bound(choice, 0.0, "counting") for choice in final_test_choices(line)}
+        floor = _least_station_cost(line) if aim == "cost" else 0.0
+        self.bounds = {choice: Bound(choice, floor, "counting") for choice in final_test_choices(line)}
         self.announce: Callable[[Found | Bound], None] = lambda news: None
 
     def offer(self, plan: Plan, by: str) -> bool:
@@ -118,6 +119,12 @@ class Board:
             else:
                 self.prove(choice, math.inf, "counting")
         return cases
+
+
+def _least_station_cost(line: Line) -> float:
+    """A bound to show until there is a better one, from (23)."""
+    work = sum(line.clock.ticks(task.time) for task in line.tasks)
+    return line.station_cost * (-(-work // max(1, line.clock.ticks(line.cycle_time))))
 
 
 Method = Callable[[Board], Iterator[None]]

@@ -28,7 +28,7 @@ def explanation(run: Run, line: Line) -> list[Problem]:
     if too_long := list(tasks_too_long(line)):
         return too_long
     if line.goal == "shortest cycle":
-        ample = sum(each.time for each in (*line.tasks, *line.tests))
+        ample = sum(task.time for task in line.tasks) + sum(test.time for test in line.tests)
         line = replace(line, cycle_time=2 * ample or 1.0)
 
     def fails_counting(kept: Sequence[_Demand]) -> bool:

@@ -33,7 +33,7 @@ class LoadBound:
             for column in columns:
                 self._rows_of[len(instance.jobs) + column].append(row)
         self._station_row = len(instance.jobs) + len(selection.overlaps)
-        self._highs = self._master()
+        self._highs, self._centre = self._master(), self._first_prices()
         self._known: set[tuple[int, ...]] = set()
 
     def raise_at(self, stations: int, enough: float) -> Iterator[None]:
@@ -66,12 +66,16 @@ class LoadBound:
             highs.addRow(1.0 if row < len(instance.jobs) else -math.inf, 1.0, 0, [], [])
         for job in range(len(instance.jobs)):  # leaving a job out is dear but allowed, so there is always a solution
             highs.addCol(1000.0, 0.0, math.inf, 1, [job], [1.0])
+        return highs
+
+    def _first_prices(self) -> Numbers:
+        """The selection bound's, where time costs what a station charges for it."""
+        instance = self.instance
         time_price = instance.station_cost / instance.cycle
         task_prices = self.selection.task_prices(time_price).values()
-        self._centre = np.array(
+        return np.array(
             [*(time_price * job.time for job in instance.jobs), *(-p for p in task_prices), instance.station_cost]
         )
-        return highs
 
     def _price(self, duals: Numbers, floor: float, stations: int) -> tuple[list[Load], float]:
         """The best loads at these prices. Any prices give a bound for every number of stations (Lagrange)."""
@@ -101,7 +105,7 @@ class LoadBound:
 
 def load_bound(case: Selection) -> LoadBound | None:
     loads = loads_of(case.instance)
-    return loads and LoadBound(case, loads)
+    return LoadBound(case, loads) if loads else None
 
 
 def prove_by_loads(board: Board, share: float) -> Iterator[None]:

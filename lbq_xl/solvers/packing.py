@@ -7,7 +7,7 @@ beam search over such loads, and when nothing had to be cut off it is a proof.
 import heapq
 import random
 from bisect import bisect_right
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from itertools import accumulate
 from operator import or_
@@ -19,6 +19,9 @@ from lbq_xl.solvers.instance import Instance, Layout
 BY_PACKING = "filling one station after another"
 
 _MOST_JOBS_FOR_DOMINANCE = 1500
+
+_State = tuple[int, int, int, "_State | None"]
+"""Jobs done, jobs ready, work left, and the state one station before."""
 
 
 @dataclass(frozen=True)
@@ -88,10 +91,7 @@ def _beam(instance: Instance, effort: Effort, out_of_time: Callable[[], bool]) -
         summer([packing_weight(time, cycle, k) * 2 * (k + 1) // cycle for time in graph.times]) for k in (1, 2)
     )
 
-    # A state is (jobs done, jobs ready, work left, the state before).
-    beam: list[tuple[int, int, int, object]] = [
-        (0, mask(j for j, a in enumerate(graph.after) if not a), instance.work, None)
-    ]
+    beam: list[_State] = [(0, mask(j for j, a in enumerate(graph.after) if not a), instance.work, None)]
     exhaustive = True
     for station in range(1, limit + 1):
         room, reached = limit - station, {}
@@ -222,7 +222,7 @@ def _graph(instance: Instance, order: Sequence[int]) -> _Graph:
     )
 
 
-def _layout(state, station: int, order: Sequence[int]) -> Layout:
+def _layout(state: _State, station: int, order: Sequence[int]) -> Layout:
     layout = [0] * len(order)
     while state[3] is not None:
         for place in members(state[0] ^ state[3][0]):

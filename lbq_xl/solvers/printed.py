@@ -2,7 +2,7 @@
 
 It is the reference and the speed baseline, so nothing here is tightened. Only (11) is corrected.
 """
-# ruff: noqa: N802, N803, N806
+# ruff: noqa: N806
 
 import itertools
 from collections.abc import Callable, Iterator

@@ -16,7 +16,7 @@ import didppy as dp
 
 from lbq_xl.solvers.bits import mask, members
 from lbq_xl.solvers.bounds import station_windows
-from lbq_xl.solvers.instance import Instance, Layout, Operation
+from lbq_xl.solvers.instance import Layout, Operation
 from lbq_xl.solvers.selection import Selection
 
 Expression = Any

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from lbq_xl.solvers.bits import mask, members
+from lbq_xl.solvers.bits import mask
 from lbq_xl.solvers.instance import NO_LIMIT, Instance, Layout, Operation
 
 _MOST_OLD_OPTIONS = 6
@@ -12,7 +12,7 @@ _MOST_OLD_OPTIONS = 6
 
 @dataclass(frozen=True)
 class Window:
-    """Stations `first` to `last` of a layout as an instance of their own. `numbers` are its operations' in the whole."""
+    """Stations `first` to `last` of a layout as an instance of their own. `numbers` name its parts in the whole."""
 
     instance: Instance
     numbers: tuple[int, ...]

@@ -1,0 +1,28 @@
+"""Solvers that go wrong. They have a module of their own because a worker process must import them."""
+
+import os
+import re
+from pathlib import Path
+
+from lbq_xl.line.model import Plan
+
+
+def hang(board, note=None):
+    """Holds the interpreter's lock for ever, as native code can, so no thread of the worker gets a turn."""
+    if note:
+        Path(note).write_text(str(os.getpid()), encoding="ascii")
+    re.match("(a+)+b", "a" * 100)
+    yield
+
+
+def die(board):
+    os._exit(9)
+
+
+def fail(board):
+    raise MemoryError("out of memory")
+
+
+def cheat(board):
+    board.offer(Plan(dict.fromkeys(board.line.task_by_id, 1)), "cheating")
+    yield

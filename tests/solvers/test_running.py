@@ -1,0 +1,129 @@
+"""The deadline, stopping, progress, and worker processes that hang, die or lose their parent."""
+
+import signal
+import subprocess
+import sys
+import time
+from functools import partial
+from pathlib import Path
+
+import psutil
+import pytest
+
+import lbq_xl
+from lbq_xl import solvers
+from lbq_xl.solvers.run import Team
+from lbq_xl.solvers.starts import rough_plan
+from tests.solvers import exhaustive
+from tests.solvers.faulty_methods import cheat, die, fail, hang
+
+ROOT = Path(__file__).parents[2]
+AN_HOUR = 3600
+
+
+@pytest.fixture(scope="module")
+def line():
+    """It gets a plan at once, and no proof in any time that a test could wait."""
+    return lbq_xl.read(ROOT / "tests" / "cases" / "large" / "band-100.xlsx")
+
+
+@pytest.fixture(autouse=True)
+def no_process_is_left():
+    before = set(psutil.Process().children())
+    yield
+    assert set(psutil.Process().children()) <= before
+
+
+def eventually(condition):
+    for _ in range(1200):
+        if outcome := condition():
+            return outcome
+        time.sleep(0.05)
+    pytest.fail("waited a minute in vain")
+
+
+def assert_valid_but_unproved(result):
+    assert exhaustive.is_valid(result.line, result.plan)
+    assert result.status == "feasible"
+    assert 0 < result.lower_bound < result.total_cost
+
+
+@pytest.mark.parametrize("solver", ["auto", "highs"])
+@pytest.mark.parametrize("time_limit", [0.001, 1.5])
+def test_the_time_limit_gives_the_best_plan_so_far(line, solver, time_limit):
+    result = lbq_xl.solve(line, solver=solver, time_limit=time_limit)
+    assert_valid_but_unproved(result)
+    assert not result.stopped
+
+
+@pytest.mark.parametrize("method", [hang, die, fail, cheat])
+def test_a_faulty_solver_costs_neither_the_answer_nor_its_truth(line, monkeypatch, method):
+    monkeypatch.setattr("lbq_xl.solvers.stages.team_for", lambda *_: Team(workers=[method], meanwhile=rough_plan))
+    assert_valid_but_unproved(lbq_xl.solve(line, time_limit=1.5))
+
+
+def test_a_failure_before_any_plan_is_named(line, monkeypatch):
+    monkeypatch.setattr("lbq_xl.solvers.stages.team_for", lambda *_: Team(workers=[fail]))
+    with pytest.raises(lbq_xl.LbqError, match=r"failed before it found a plan \(MemoryError: out of memory\)"):
+        lbq_xl.solve(line, time_limit=AN_HOUR)
+
+
+def test_progress_only_improves_and_a_stop_keeps_the_best_plan(line):
+    seen = []
+
+    def has_improved():
+        return len({progress.cost for progress in seen if progress.cost}) > 1
+
+    result = lbq_xl.solve(line, time_limit=AN_HOUR, on_progress=seen.append, should_stop=has_improved)
+    assert_valid_but_unproved(result)
+    assert result.stopped
+    costs = [*(progress.cost for progress in seen if progress.cost), result.total_cost]
+    bounds = [*(progress.lower_bound for progress in seen), result.lower_bound]
+    assert (costs, bounds) == (sorted(costs, reverse=True), sorted(bounds))
+
+
+def test_ctrl_c_keeps_the_best_plan_and_is_ordinary_again_afterwards(line):
+    def press_ctrl_c(progress):
+        if progress.cost and not pressed:
+            pressed.append(progress)
+            signal.raise_signal(signal.SIGINT)
+
+    pressed, before = [], signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        result = lbq_xl.solve(line, time_limit=AN_HOUR, on_progress=press_ctrl_c)
+    finally:
+        after = signal.signal(signal.SIGINT, before)
+    assert result.stopped
+    assert result.total_cost <= pressed[0].cost
+    assert after is signal.default_int_handler
+
+
+def test_a_hanging_worker_ends_when_its_parent_is_killed(tmp_path):
+    note = tmp_path / "pid"
+    script = "from tests.solvers.test_running import wait_for_a_hanging_worker as wait; import sys; wait(sys.argv[1])"
+    parent = subprocess.Popen([sys.executable, "-c", script, note], cwd=ROOT)
+    try:
+        worker = psutil.Process(int(eventually(lambda: note.exists() and note.read_text(encoding="ascii"))))
+    finally:
+        parent.kill()
+        parent.wait()
+
+    def is_gone():
+        try:
+            return worker.status() == psutil.STATUS_ZOMBIE
+        except psutil.NoSuchProcess:
+            return True
+
+    assert eventually(is_gone)
+
+
+def wait_for_a_hanging_worker(note):
+    solvers.stages.team_for = lambda *_: Team(workers=[partial(hang, note=note)])
+    lbq_xl.solve(lbq_xl.Line([lbq_xl.Task("a", 1)], cycle_time=1), time_limit=AN_HOUR)
+
+
+def test_a_hurried_comparison_still_gives_its_baselines_their_tests(line):
+    comparison = solvers.compare(line, time_limit=0.5)
+    assert comparison.conf_p.plan.tests
+    assert comparison.conf_p.status == "feasible"
+    assert comparison.lbq.total_cost <= min(comparison.conf_p.total_cost, comparison.conf_kl.total_cost)
