@@ -7,7 +7,7 @@ stations until a whole one can go, which no single window could see.
 import math
 import random
 import time
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from dataclasses import dataclass
 from itertools import count
 
@@ -36,7 +36,10 @@ class _Sweep:
 def improve(board: Board, seed: int) -> Iterator[None]:
     chance = random.Random(seed)
     layouts: dict[bool, Layout] = {}
-    began, seconds_per_width = time.monotonic(), 0.0
+    seconds_per_width = 0.0
+    while not board.best:  # another process is looking for one
+        time.sleep(0.02)
+        yield
     for turn in count():
         for case in board.open_cases():
             instance, is_leading = case.instance, board.best and board.best.plan.final_test == case.instance.final_test
@@ -52,10 +55,8 @@ def improve(board: Board, seed: int) -> Iterator[None]:
             stations = max(3, round(jobs * max(layout) / len(instance.jobs)))
             credit = 0.0 if turn % 5 == 4 else chance.choice(_CREDITS)
             began = time.monotonic()
-            for layouts[instance.final_test] in _sweep(  # noqa: B020
-                board, instance, layout, _Sweep(stations, chance.randrange(stations), width, credit)
-            ):
-                yield
+            sweep = _Sweep(stations, chance.randrange(stations), width, credit)
+            layouts[instance.final_test] = yield from _swept(board, instance, layout, sweep)
             seconds_per_width = (time.monotonic() - began) / width
         yield
 
@@ -63,16 +64,16 @@ def improve(board: Board, seed: int) -> Iterator[None]:
 def _start(board: Board, case: Selection, own: Layout | None, turn: int) -> Layout | None:
     """Where the last sweep ended, though it may be a little dearer than the best: that keeps the search moving."""
     instance = case.instance
-    if own is None:
-        own = Programme(case).search(2 * 4 ** min(turn, 6), math.inf, board.seconds_left).layout
-    if board.best and board.best.plan.final_test == instance.final_test:
-        leeway = 0.3 * instance.station_cost if turn % 5 != 4 else 0.0
-        if own is None or board.value + leeway < instance.cost(own):
-            return instance.layout(board.best.plan)
-    return own
+    # With the other choice of final test, the best plan is still valid, unless it then ships too many defects.
+    is_valid = board.best and (board.best.plan.final_test == instance.final_test or not instance.risk_to_cover)
+    best = instance.layout(board.best.plan) if board.best and is_valid else None
+    if own is None and (turn == 0 or best is None):
+        own = Programme(case).search(2 * 4 ** min(turn, 6), math.inf, board.seconds_left / 5).layout
+    leeway = 0.3 * instance.station_cost if turn % 5 != 4 else 0.0
+    return best if own is None or (best and instance.cost(best) + leeway < instance.cost(own)) else own
 
 
-def _sweep(board: Board, instance: Instance, layout: Layout, sweep: _Sweep) -> Iterator[Layout]:
+def _swept(board: Board, instance: Instance, layout: Layout, sweep: _Sweep) -> Generator[None, None, Layout]:
     first, next_offer = 1 - sweep.offset // 2, 0.0
     while True:
         last = min(first + sweep.stations - 1, max(layout))
@@ -83,9 +84,9 @@ def _sweep(board: Board, instance: Instance, layout: Layout, sweep: _Sweep) -> I
             if instance.cost(layout) < board.cutoff:
                 board.offer(instance.plan(layout), BY_WINDOWS)
             next_offer = time.monotonic() + min(_SECONDS_BETWEEN_OFFERS, board.seconds_left / 3)
-        yield layout
+        yield
         if is_last:
-            return
+            return layout
         first = min(first + max(1, sweep.stations // 2), max(layout))
 
 

@@ -68,10 +68,17 @@ def pack(
     attempt = _beam(bounded.mirrored, effort, out_of_time)
     if attempt.layout is None:
         return attempt
-    end = bounded.station_limit if any(job.first > 1 for job in instance.jobs) else max(attempt.layout)
-    layout = [end + 1 - station for station in reversed(attempt.layout)]
-    shift = min(station - job.first for station, job in zip(layout, instance.jobs, strict=True))
-    return Attempt(tuple(station - shift for station in layout), attempt.exhaustive)
+    return Attempt(_closed_up(instance, [-station for station in reversed(attempt.layout)]), attempt.exhaustive)
+
+
+def _closed_up(instance: Instance, ranks: Sequence[int]) -> Layout:
+    """The same loads in the same order, each at the first station that its jobs may have."""
+    numbers, station = dict.fromkeys(sorted(ranks), 1), 0
+    for job, rank in zip(instance.jobs, ranks, strict=True):
+        numbers[rank] = max(numbers[rank], job.first)
+    for rank, first in numbers.items():
+        station = numbers[rank] = max(station + 1, first)
+    return tuple(numbers[rank] for rank in ranks)
 
 
 def _beam(instance: Instance, effort: Effort, out_of_time: Callable[[], bool]) -> Attempt:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import partial
 
+from lbq_xl.line.problems import LbqError
 from lbq_xl.line.quality import escape_cost
 from lbq_xl.line.results import OPTIMAL_GAP
 from lbq_xl.solvers.board import Board
@@ -38,7 +39,7 @@ def by_printed_model(board: Board) -> Iterator[None]:
 
     line = board.line
     if (len(line.tasks) + len(line.tests)) ** 2 > _MOST_VARIABLES:
-        return
+        raise LbqError(f"the printed model takes at most {math.isqrt(_MOST_VARIABLES)} tasks and tests together")
     printed = Printed(line)
     listener = Listener(lambda values: board.offer(printed.plan(values), BY_HIGHS), prove, board.is_over)
     while not board.is_over():

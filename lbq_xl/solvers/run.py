@@ -83,8 +83,8 @@ class Run:
                 self._report(board, is_shown)
             crew.listen(0)
         if not board.best and not board.is_over() and not self.stopped:
-            cause = crew.failures[0] if crew.failures else "its process was ended"
-            raise LbqError(f"The solver failed before it found a plan ({cause}). Try again, or try the other solver.")
+            how = f"failed before it found a plan ({crew.failures[0]})" if crew.failures else "gave up without a plan"
+            raise LbqError(f"The solver {how}. Try {'again' if self.solver == 'auto' else 'the solver Auto'}.")
 
     def _work_here(self, board: Board, method: Method | None, is_shown: bool) -> None:
         for _ in method(board) if method and not board.is_over() else ():

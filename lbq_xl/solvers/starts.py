@@ -9,6 +9,7 @@ from lbq_xl.solvers.compiling import compile_line
 from lbq_xl.solvers.packing import BY_PACKING, Effort, pack
 from lbq_xl.solvers.selection import BY_SELECTION
 
+MOVE_COST_THAT_LEADS = 100.0  # beside a station cost of 1
 _SHARE_FOR_SELECTION = 0.2  # of the time left
 _ROUGH = Effort(width=1, steps=30)
 
@@ -47,5 +48,5 @@ def bare(line: Line) -> Line:
         tests=[replace(test, position_costs={}, test_cost=0.0, repair_cost=0.0) for test in line.tests],
         station_cost=1.0,
         final_test_cost=line.final_test_cost and 0.0,
-        move_cost=0.0 if line.max_moves is None else 1.0,
+        move_cost=0.0 if line.max_moves is None else MOVE_COST_THAT_LEADS,
     )

@@ -3,23 +3,26 @@
 import math
 import time
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 from itertools import islice
 
+from lbq_xl.line.checker import broken_rules
 from lbq_xl.line.model import Line
 from lbq_xl.line.results import SolverName
-from lbq_xl.solvers.balancing import BOTH_WAYS, balance, efforts
-from lbq_xl.solvers.board import Board, Method
+from lbq_xl.solvers.balancing import BOTH_WAYS, balance, efforts, first_plan
+from lbq_xl.solvers.board import Board, Found, Method
 from lbq_xl.solvers.improving import improve
 from lbq_xl.solvers.load_bound import prove_by_loads
 from lbq_xl.solvers.run import Team
 from lbq_xl.solvers.search import search
-from lbq_xl.solvers.starts import bare, rough_plan, selection_start
+from lbq_xl.solvers.starts import MOVE_COST_THAT_LEADS, bare, rough_plan, selection_start
 
 _SMALL = 40  # tasks and tests: such a line is mostly proved before a process could start
 _MOST_FOR_HIGHS = 70  # past this, a core does more good on windows
 _MOST_WORKERS = 4
 _FIRST_WIDTHS = (8, 64, 256, 1024, 4096)
+_WIDTHS_NEAR_TODAY = (4, 16, 64)
 _WIDEST = 2**18
 
 
@@ -48,6 +51,7 @@ def _at_once(board: Board) -> Iterator[None]:
 
 def _alone(board: Board) -> Iterator[None]:
     yield from selection_start(board)
+    yield from first_plan(board)
     yield from _in_turns([(prove_by_loads(board, 0.3), 1), (_searching(board, BOTH_WAYS), 3)])
 
 
@@ -59,6 +63,7 @@ def _searcher(board: Board) -> Iterator[None]:
 
 def _prover(board: Board) -> Iterator[None]:
     yield from selection_start(board)
+    yield from first_plan(board)
     yield from balance(board, islice(efforts(), 4), [True])
     yield from prove_by_loads(board, 0.2)
     yield from balance(board, islice(efforts(), 4, None), [True])
@@ -75,13 +80,32 @@ def _helper(board: Board, seed: int) -> Iterator[None]:
 def _searching(board: Board, backwards: Sequence[bool]) -> Iterator[None]:
     """The longer the line, the more of the time goes to windows, and the less to the line as a whole."""
     size = _size(board.line)
+    yield from _near_today(board)
     packing = balance(board, efforts(), backwards)
     if all(case.instance.is_plain for case in board.open_cases()):
         yield from packing
+    yield from _any_plan(board)
     first = 2 * _FIRST_WIDTHS[-1] if size <= _SMALL and board.aim == "cost" else 16
     whole = search(board, [first * 2**power for power in range(round(math.log2(_WIDEST / first)) + 1)])
-    windows = improve(board, seed=0) if size > _SMALL else iter(())
-    yield from _in_turns([(windows, 1), (_any_plan(board), 1), (packing, 1), (whole, min(3, (90 / size) ** 3))])
+    windows = improve(board, seed=0) if size > _SMALL and board.aim == "cost" else iter(())
+    yield from _in_turns([(windows, 1), (packing, 1), (whole, min(3, (90 / size) ** 3))])
+
+
+def _near_today(board: Board) -> Iterator[None]:
+    """Where moves count and today's line breaks a rule, a valid plan with few moves is the place to start."""
+    line, today = board.line, board.line.current_plan
+    if board.aim == "cost" and today and (line.move_cost or line.max_moves is not None) and broken_rules(line, today):
+        simple = Board(replace(bare(line), move_cost=MOVE_COST_THAT_LEADS), board.seconds_left / 4)
+        for _ in search(simple, _WIDTHS_NEAR_TODAY):
+            if simple.best:
+                _offer_either_way(board, simple.best)
+            yield
+
+
+def _offer_either_way(board: Board, found: Found) -> None:
+    """A search without costs has no reason for its choice of final test."""
+    for final_test in board.bounds:
+        board.offer(replace(found.plan, final_test=final_test), found.by)
 
 
 def _any_plan(board: Board) -> Iterator[None]:
@@ -94,7 +118,7 @@ def _any_plan(board: Board) -> Iterator[None]:
         if board.best or simple.is_over():
             break
     if simple.best:
-        board.offer(simple.best.plan, simple.best.by)
+        _offer_either_way(board, simple.best)
     for bound in simple.bounds.values():
         if math.isinf(bound.value):
             board.prove(bound.final_test, bound.value, bound.by)
@@ -114,6 +138,7 @@ def _in_turns(shares: Sequence[tuple[Iterator[None], float]]) -> Iterator[None]:
 
 def _tightened_model(board: Board) -> Iterator[None]:
     yield from selection_start(board)
+    yield from first_plan(board)
     yield from balance(board, islice(efforts(), 1))
     yield from _by_tightened_model(board, 1.0)
 

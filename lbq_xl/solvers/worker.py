@@ -7,6 +7,7 @@ import threading
 import traceback
 from contextlib import suppress
 
+from lbq_xl.line.problems import LbqError
 from lbq_xl.solvers.board import Board
 
 
@@ -28,6 +29,8 @@ def main() -> None:
         for _ in method(board):
             if board.is_over():
                 break
+    except LbqError as error:
+        announce(str(error))
     except BaseException:  # a panic in native code is no Exception
         announce(traceback.format_exc())
     os._exit(0)
