@@ -35,9 +35,10 @@ def solved(solver, line, seconds):
 
         return cp_sat.solve(line, seconds)
     try:
-        return lbq_xl.solve(line, solver=solver, time_limit=seconds)
+        result = lbq_xl.solve(line, solver=solver, time_limit=seconds)
     except lbq_xl.LbqError:
         return None
+    return None if solver == "paper" and result.found_by != "HiGHS" else result  # our last resort is not its plan
 
 
 def own_process():

@@ -22,7 +22,8 @@ def first_plan(board: Board) -> Iterator[None]:
     """Packs the tasks with no test but those required until that gives a plan, as it may not at once under rules."""
     instances = [] if board.best else [compile_line(board.line, choice, only=()) for choice in board.bounds]
     packable = [instance for instance in instances if instance and instance.max_moves is None]
-    for effort, backwards, instance in product(islice(efforts(), _TRIES_FOR_A_FIRST_PLAN), BOTH_WAYS, packable[:1]):
+    # Forwards first: from the far end, with no limit on stations, it leaves gaps before every pinned task.
+    for backwards, effort, instance in product(BOTH_WAYS, islice(efforts(), _TRIES_FOR_A_FIRST_PLAN), packable[:1]):
         if board.best:
             return
         if layout := pack(instance, instance.station_limit, effort, board.is_over, backwards=backwards).layout:

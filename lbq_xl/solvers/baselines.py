@@ -10,6 +10,7 @@ from lbq_xl.solvers.stages import Start, cheapest
 from lbq_xl.solvers.starts import bare, selection_start
 
 _SECONDS_IN_HASTE = 2.0
+_GAP_OF_NO_CHOICE = 0.01
 
 
 def sequential(run: Run, line: Line, name: str, time_price: float, share: float, starts: list[Start]) -> Result:
@@ -25,8 +26,8 @@ def sequential(run: Run, line: Line, name: str, time_price: float, share: float,
 
     choosing = _choosing(line, time_price)
     chosen = step(choosing, 1 / 3, starts)
-    if chosen.status != "optimal" and not chosen.plan.tests:
-        chosen = _in_haste(run, chosen)
+    if chosen.gap > _GAP_OF_NO_CHOICE:
+        chosen = _in_haste(chosen, min(max(seconds, _SECONDS_IN_HASTE), run.seconds_of_grace))
     fixed = _with_tests_of(chosen.plan, line)
     fewest = step(replace(bare(fixed), move_cost=0.0), 1 / 2, [(chosen.plan, chosen.found_by)])
     placed = step(replace(fixed, max_stations=fewest.plan.stations), 1, [(fewest.plan, fewest.found_by)])
@@ -34,9 +35,9 @@ def sequential(run: Run, line: Line, name: str, time_price: float, share: float,
     return replace(placed, line=line, found_by=name, lower_bound=placed.lower_bound if is_proved else 0.0)
 
 
-def _in_haste(run: Run, chosen: Result) -> Result:
+def _in_haste(chosen: Result, seconds: float) -> Result:
     """A choice for when time ran out before any was made: a baseline without tests would flatter the saving."""
-    board = Board(chosen.line, min(_SECONDS_IN_HASTE, run.seconds_of_grace))
+    board = Board(chosen.line, seconds)
     for _ in selection_start(board):
         pass
     return replace(chosen, plan=board.best.plan) if board.best and board.value < chosen.total_cost else chosen

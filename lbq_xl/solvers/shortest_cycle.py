@@ -21,8 +21,12 @@ def cycle_team(line: Line, solver: SolverName, cores: int) -> Team:
     return Team(
         usual.first and partial(_halve, method=usual.first, patience=math.inf),
         [partial(_halve_with_growing_patience, method=method) for method in usual.workers],
-        partial(_halve, method=rough_plan, patience=math.inf),
+        rough_cycle,
     )
+
+
+def rough_cycle(board: Board) -> Iterator[None]:
+    return _halve(board, rough_plan, patience=math.inf)
 
 
 def _halve_with_growing_patience(board: Board, method: Method) -> Iterator[None]:

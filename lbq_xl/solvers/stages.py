@@ -1,17 +1,18 @@
 """The stages of a solve: the shortest cycle if that is the goal, then the cheapest plan, then level loads."""
 
 import math
+import time
 from collections.abc import Sequence
 from dataclasses import replace
 
 from lbq_xl.line.model import Line, Plan
 from lbq_xl.line.problems import NoPlanError, NoPlanInTimeError
 from lbq_xl.line.results import Evaluation, Result
-from lbq_xl.solvers.board import Aim, Board, Found
+from lbq_xl.solvers.board import Aim, Board, Found, Method
 from lbq_xl.solvers.conflicts import explanation
 from lbq_xl.solvers.levelling import levelled
 from lbq_xl.solvers.run import Run
-from lbq_xl.solvers.shortest_cycle import cycle_team
+from lbq_xl.solvers.shortest_cycle import cycle_team, rough_cycle
 from lbq_xl.solvers.starts import rough_plan
 from lbq_xl.solvers.teams import team_for
 
@@ -19,13 +20,14 @@ Start = tuple[Plan, str]
 """A plan to start from if it is valid, and where it comes from."""
 
 _SECONDS_TO_LEVEL = 0.5
+_SECONDS_OF_LAST_RESORT = 1.0
 
 
 def shortest_cycle(run: Run, line: Line, share: float) -> tuple[Line, float, Start]:
     """The line at the shortest cycle found in this share of the time, a bound on that cycle, and a plan for it."""
     board = _board(run, replace(line, cycle_time=math.inf), share, "cycle", [])
     run.race(board, cycle_team(line, run.solver, run.cores))
-    best = _best(run, board)
+    best = _best(run, board, rough_cycle)
     bound = min(math.ceil(board.bound.value), int(best.value))
     return replace(line, cycle_time=line.clock.time(int(best.value))), line.clock.time(bound), (best.plan, best.by)
 
@@ -34,11 +36,7 @@ def cheapest(run: Run, line: Line, share: float, starts: Sequence[Start] = (), *
     """The cheapest plan found in this share of the time left."""
     board = _board(run, line, share, "cost", starts)
     run.race(board, team_for(line, run.solver, run.cores), is_shown=is_shown)
-    if not board.best and not board.is_settled:
-        board.deadline += run.seconds_of_grace
-        for _ in rough_plan(board):
-            pass
-    best = _best(run, board)
+    best = _best(run, board, rough_plan)
     return Result(line, best.plan, min(board.bound.value, best.value), run.seconds, best.by, board.bound.by)
 
 
@@ -64,7 +62,11 @@ def _board(run: Run, line: Line, share: float, aim: Aim, starts: Sequence[Start]
     return board
 
 
-def _best(run: Run, board: Board) -> Found:
+def _best(run: Run, board: Board, last_resort: Method) -> Found:
+    if not board.best and not board.is_settled:
+        board.deadline = time.monotonic() + min(run.seconds_of_grace, _SECONDS_OF_LAST_RESORT)
+        for _ in last_resort(board):
+            pass
     if board.best:
         return board.best
     if board.is_settled:

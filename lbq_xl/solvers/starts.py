@@ -3,7 +3,8 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from lbq_xl.line.model import Line
+from lbq_xl.line.model import Line, Plan
+from lbq_xl.line.precedence import task_order
 from lbq_xl.solvers.board import Board
 from lbq_xl.solvers.compiling import compile_line
 from lbq_xl.solvers.packing import BY_PACKING, Effort, pack
@@ -16,10 +17,26 @@ _ROUGH = Effort(width=1, steps=30)
 
 def rough_plan(board: Board) -> Iterator[None]:
     """The tasks packed with no test but those required: a plan in a moment, whatever the size of the line."""
+    if board.best:
+        return
+    in_order = _next_fit(board.line)
     for final_test in board.bounds:
-        if not board.best:
-            _pack_with(board, final_test, ())
+        board.offer(Plan(in_order, {}, final_test), BY_PACKING)
+    for final_test in sorted(board.bounds, key=lambda choice: not board.best or choice != board.best.plan.final_test):
         yield
+        if board.seconds_left and _pack_with(board, final_test, ()):
+            return
+
+
+def _next_fit(line: Line) -> dict[str, int]:
+    """The tasks in their order, with a new station whenever one is full. It takes no time, and heeds no rule."""
+    stations, station, cycle = {}, 1, line.clock.ticks(line.cycle_time)
+    idle = cycle
+    for task in task_order(line):
+        time = line.clock.ticks(line.task_by_id[task].time)
+        station, idle = (station, idle - time) if time <= idle else (station + 1, cycle - time)
+        stations[task] = station
+    return stations
 
 
 def selection_start(board: Board) -> Iterator[None]:
@@ -34,10 +51,11 @@ def selection_start(board: Board) -> Iterator[None]:
         yield
 
 
-def _pack_with(board: Board, final_test: bool, tests: Sequence[str]) -> None:
+def _pack_with(board: Board, final_test: bool, tests: Sequence[str]) -> bool:
     instance = compile_line(board.line, final_test, only=tests)
     if instance and (layout := pack(instance, instance.station_limit, _ROUGH, board.is_over).layout):
-        board.offer(instance.plan(layout), BY_PACKING)
+        return board.offer(instance.plan(layout), BY_PACKING)
+    return False
 
 
 def bare(line: Line) -> Line:

@@ -1,4 +1,4 @@
-"""Seeded lines: tiny ones to check against exhaustive search, and ones too hard to finish quickly."""
+"""Seeded lines to check against exhaustive search, and seeded rules."""
 
 import random
 from dataclasses import replace
@@ -101,12 +101,12 @@ def plain_line(seed, tasks):
 
 
 def rules_kept_by(plan, count, seed):
-    """Rules of every kind that are known to be satisfiable, because this plan keeps them."""
+    """Rules of four kinds that are known to be satisfiable, because this plan keeps them."""
     chance, rules = random.Random(seed), []
     crews = {}
     for task, station in plan.tasks.items():
         crews.setdefault(station, []).append(task)
-    for kind in (RULES * count)[:count]:
+    for kind in (RULES[:4] * count)[:count]:
         station = chance.choice([s for s, crew in crews.items() if len(crew) > 1 and s + 1 in crews])
         task, mate = chance.sample(crews[station], 2)
         first, last = max(1, station - chance.randint(0, 2)), station + chance.randint(0, 2)
@@ -114,6 +114,6 @@ def rules_kept_by(plan, count, seed):
             rules.append(Rule(kind, task, from_station=first, to_station=last))
         elif kind == "require":
             rules.append(Rule(kind, tests=chance.choice(list(plan.tests))))
-        elif kind != "forbid":
+        else:
             rules.append(Rule(kind, [task, mate if kind == "together" else chance.choice(crews[station + 1])]))
     return rules

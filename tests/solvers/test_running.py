@@ -4,6 +4,7 @@ import signal
 import subprocess
 import sys
 import time
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -127,3 +128,14 @@ def test_a_hurried_comparison_still_gives_its_baselines_their_tests(line):
     assert comparison.conf_p.plan.tests
     assert comparison.conf_p.status == "feasible"
     assert comparison.lbq.total_cost <= min(comparison.conf_p.total_cost, comparison.conf_kl.total_cost)
+
+
+def test_the_shortest_cycle_has_an_answer_however_short_the_time(line):
+    result = lbq_xl.solve(replace(line, goal="shortest cycle", max_stations=30), time_limit=0.001)
+    assert exhaustive.is_valid(result.line, result.plan)
+    assert sum(task.time for task in line.tasks) / 30 <= result.cycle_time_bound <= result.line.cycle_time
+
+
+def test_the_printed_model_says_when_a_line_is_too_large_for_it():
+    with pytest.raises(lbq_xl.LbqError, match="takes at most 244 tasks and tests"):
+        lbq_xl.solve(lbq_xl.Line([lbq_xl.Task(n, 1) for n in range(245)], cycle_time=10), solver="paper")
