@@ -9,7 +9,7 @@ from lbq_xl.line.problems import Problem, Ref, counted, listed, named
 from lbq_xl.line.quality import least_stations
 from lbq_xl.solvers.board import Board
 from lbq_xl.solvers.run import Run
-from lbq_xl.solvers.starts import bare
+from lbq_xl.solvers.starts import bare, quick_bounds
 from lbq_xl.solvers.teams import team_for
 
 _MOST_SECONDS_PER_TRIAL = 3.0
@@ -33,8 +33,7 @@ def explanation(run: Run, line: Line) -> list[Problem]:
 
     def fails_counting(kept: Sequence[_Demand]) -> bool:
         board = Board(_keeping(line, kept), run.seconds_of_grace, "any plan")
-        for case in board.open_cases():
-            board.prove(case.instance.final_test, case.relaxed(), "counting")
+        quick_bounds(board)
         return board.is_settled
 
     def fails_search(kept: Sequence[_Demand]) -> bool:

@@ -113,7 +113,8 @@ class _Enumeration:
         loads = [0] * (self.stations + 1)
         for job, station in zip(instance.jobs, layout, strict=True):
             loads[station] += job.time
-        self.squares = sum(load**2 for load in loads)
+        # One more, so that a tie goes to the first layout met, and not to whichever a solver happened to find.
+        self.squares = sum(load**2 for load in loads) + 1
         self.steps = _MOST_STEPS
         self.seen: dict[tuple[int, int], tuple[int, float, int]] = {}
 

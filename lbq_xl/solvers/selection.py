@@ -7,7 +7,7 @@ drops which station is which. That is small enough to give to HiGHS directly, wi
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import combinations
 
@@ -37,6 +37,7 @@ class Selection:
     """The relaxed problem of one instance. Its columns are the options, then the number of stations."""
 
     instance: Instance
+    _known_prices: dict[float, dict[int, float]] = field(default_factory=dict, compare=False, repr=False)
 
     @cached_property
     def gains(self) -> list[float]:
@@ -116,6 +117,11 @@ class Selection:
 
     def task_prices(self, time_price: float) -> dict[int, float]:
         """Prices such that no option's gain, less its time at this price, passes the total price of its tasks."""
+        if time_price not in self._known_prices:
+            self._known_prices[time_price] = self._task_prices(time_price)
+        return self._known_prices[time_price]
+
+    def _task_prices(self, time_price: float) -> dict[int, float]:
         options = self.instance.options
         net = [max(0.0, gain - time_price * option.time) for gain, option in zip(self.gains, options, strict=True)]
         prices = dict.fromkeys(self.overlaps, 0.0)

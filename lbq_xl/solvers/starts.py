@@ -39,10 +39,15 @@ def _next_fit(line: Line) -> dict[str, int]:
     return stations
 
 
-def selection_start(board: Board) -> Iterator[None]:
-    """The selection bound, and a plan with the tests that it picks."""
+def quick_bounds(board: Board) -> None:
+    """They put the hopeful choice of final test first, and the first plan then often rules out the other."""
     for case in board.open_cases():
         board.prove(case.instance.final_test, case.relaxed(), BY_SELECTION if case.instance.options else "counting")
+
+
+def selection_start(board: Board) -> Iterator[None]:
+    """The selection bound, and a plan with the tests that it picks."""
+    quick_bounds(board)
     for case in board.open_cases():
         instance, choice = case.instance, case.best(_SHARE_FOR_SELECTION * board.seconds_left)
         board.prove(instance.final_test, choice.bound, BY_SELECTION)

@@ -16,7 +16,7 @@ from lbq_xl.solvers.improving import improve
 from lbq_xl.solvers.load_bound import prove_by_loads
 from lbq_xl.solvers.run import Team
 from lbq_xl.solvers.search import search
-from lbq_xl.solvers.starts import MOVE_COST_THAT_LEADS, bare, rough_plan, selection_start
+from lbq_xl.solvers.starts import MOVE_COST_THAT_LEADS, bare, quick_bounds, rough_plan, selection_start
 
 _SMALL = 40  # tasks and tests: such a line is mostly proved before a process could start
 _MOST_FOR_HIGHS = 70  # past this, a core does more good on windows
@@ -46,6 +46,8 @@ def _at_once(board: Board) -> Iterator[None]:
     if all(case.instance.is_plain for case in board.open_cases()):
         yield from selection_start(board)
         yield from balance(board, islice(efforts(), 5))
+    else:
+        quick_bounds(board)
     yield from search(board, _FIRST_WIDTHS)
 
 

@@ -41,9 +41,11 @@ def test_the_optimum_is_proved_with_no_plan_to_start_from(name):
     ("name", "solver"),
     [("A-cimid-cplow.xlsx", "highs"), ("C-cihigh-cphigh.xlsx", "highs"), ("C-cimid-cplow.xlsx", "paper")],
 )
-def test_the_pyomo_models_prove_it_in_a_worker(name, solver):
+def test_the_pyomo_models_prove_it_in_a_worker_and_end_with_the_same_plan(name, solver):
     line = lbq_xl.read(CASES / name)
-    assert_proved(lbq_xl.solve(line, solver=solver, time_limit=600), line, KNOWN[name]["optimal_cost"])
+    result = lbq_xl.solve(line, solver=solver, time_limit=600)
+    assert_proved(result, line, KNOWN[name]["optimal_cost"])
+    assert result.plan == lbq_xl.solve(line).plan
 
 
 def test_a_small_line_starts_no_process_and_gets_the_same_plan_every_time(monkeypatch):
