@@ -71,10 +71,12 @@ def moves_page(outcome: Evaluation) -> Page:
     rows: Rows = [
         [move.type, move.id, move.description, move.from_station, move.to_station, _change(move)] for move in moves
     ]
+    if has_today and outcome.plan.final_test != outcome.line.current_final_test:
+        rows = [*rows, ["Test", None, "Final test", None, None, "Add" if outcome.plan.final_test else "Stop"]]
     if not has_today:
         note = "Fill in Current station on Tasks and press Solve to see what would change from today's line."
     else:
-        note = "What changes from today's line." if moves else "Every task and test stays where it is today."
+        note = "What changes from today's line." if rows else "Every task and test stays where it is today."
     return replace(table_page("Moves", note, columns, rows), optional=not has_today)
 
 

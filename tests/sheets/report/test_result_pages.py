@@ -120,6 +120,18 @@ def test_the_moves_are_listed_only_when_there_is_a_current_line():
     assert pages_of(solved(small_line()))["Moves"].optional
 
 
+@pytest.mark.parametrize(
+    ("today", "planned", "change"),
+    [(True, False, "Stop"), (False, True, "Add"), (True, True, None), (False, False, None)],
+)
+def test_adding_or_stopping_the_final_test_is_a_change_from_today(today, planned, change):
+    line = with_today((1, 1, 2), final_test_cost=1, current_final_test=today)
+    plan = Plan(PLAN.tasks, final_test=planned)
+    cells = cells_of(pages_of(solved(line, plan, today=evaluate_today(line)))["Moves"])
+    assert row(cells, 5) == (["Test", "Final test", change] if change else [])
+    assert ("stays where it is" in cells["A2"]) == (change is None)
+
+
 @pytest.mark.parametrize(("sheet", "moves", "total"), [("Summary", 24, "B25"), ("Cost breakdown", 11, "B12")])
 def test_move_cost_has_a_line_only_when_used_and_the_total_stays_in_its_cell(sheet, moves, total):
     without, priced = (cells_of(pages_of(rebalanced(move_cost=cost))[sheet]) for cost in (0, 0.5))
