@@ -84,7 +84,7 @@ def compare(
             should_stop=should_stop,
         )
     publish_plan(book, inputs, comparison.lbq, comparison)
-    return finish(book, inputs, comparison, against_usual_way(comparison, reading.money_format))
+    return finish(book, inputs, comparison, against_usual_way(comparison, reading.money_format, reading.time_format))
 
 
 def _scenarios_problems(inputs: Inputs) -> list[Problem]:

@@ -53,9 +53,10 @@ def comparison_page(comparison: Comparison, context: Context) -> Page:
     both = zip_longest(widths(plan_columns, plan_rows), widths(term_columns, term_rows), fillvalue=0.0)
     fitting = [max(_NARROWEST_COLUMN, *pair) for pair in both]
 
+    sentence = sentences.against_usual_way(comparison, money, context.time_format)
     blocks = [
         *heading(COMPARISON, f"The same line and rules, planned in three ways. Solved {context.origin}.", fitting),
-        paragraph(_SENTENCE_ROW, sentences.against_usual_way(comparison, money), Style(bold=True, size=11), fitting),
+        paragraph(_SENTENCE_ROW, sentence, Style(bold=True, size=11), fitting),
         *table(plan_columns, plan_rows, _PLANS_ROW),
         *table(term_columns, term_rows, _TERMS_ROW),
         Block((_CHART_ROW, 1), [[None]], height=190),

@@ -3,7 +3,7 @@
 from lbq_xl.line.costs import chosen_tests, moved_tasks
 from lbq_xl.line.problems import counted, listed
 from lbq_xl.line.results import OPTIMAL_GAP, Comparison, Evaluation, Result
-from lbq_xl.sheets.report.formats import fitted, percent, shown
+from lbq_xl.sheets.report.formats import exact, fitted, percent, shown
 
 _MOST_BROKEN_RULES = 6
 _LONGEST_RULE = 220
@@ -54,31 +54,34 @@ def tests_in_use(outcome: Evaluation) -> str:
     return f"{in_line} {'Every unit gets the final test' if plan.final_test else 'There is no final test'}."
 
 
-def against_today(outcome: Evaluation, money: str) -> str:
+def against_today(outcome: Evaluation, money: str, time: str) -> str:
     if not isinstance(outcome, Result) or outcome.today is None:
         return ""
     today = outcome.today
     moved = len(moved_tasks(outcome.line, outcome.plan))
     moves = f"moves {counted(moved, 'task')}, listed on the Moves sheet" if moved else "moves no task"
     broken = f" Today's line breaks {counted(len(today.broken_rules), 'rule')}." if today.broken_rules else ""
-    return f"Against today's line, this plan {_difference(outcome, today, money)}. It {moves}.{broken}"
+    if unplaced := len(outcome.line.tasks) - len(today.plan.tasks):
+        broken += f" It has no station for {counted(unplaced, 'task')}, so its cost may be too low."
+    difference = _difference(outcome, today, money) + _other_pace(outcome, today, time)
+    return f"Against today's line, this plan {difference}. It {moves}.{broken}"
 
 
-def against_usual_way(comparison: Comparison | None, money: str) -> str:
+def against_usual_way(comparison: Comparison | None, money: str, time: str) -> str:
     if comparison is None:
         return ""
     usual = comparison.conf_p
     unproved = "" if comparison.lbq.status == usual.status == "optimal" else ", by the best plans found (not proved)"
     return (
         "Against the usual way of choosing the tests first and balancing afterwards, "
-        f"this plan {_difference(comparison.lbq, usual, money)}{unproved}."
+        f"this plan {_difference(comparison.lbq, usual, money)}{_other_pace(comparison.lbq, usual, time)}{unproved}."
     )
 
 
 def _makers(result: Result) -> str:
     seconds = f"{result.seconds:,.1f} s" if result.seconds >= 0.1 else "under 0.1 s"
     if result.status != "optimal":
-        return f"Found by {result.found_by} in {seconds}; the bound is from {result.bounded_by}."
+        return f"Found by {result.found_by} in {seconds}; the gap is proved by {result.bounded_by}."
     if result.found_by == result.bounded_by:
         return f"Found and proved by {result.found_by} in {seconds}."
     return f"Found by {result.found_by} and proved by {result.bounded_by} in {seconds}."
@@ -91,6 +94,15 @@ def _difference(outcome: Evaluation, other: Evaluation, money: str) -> str:
     amount = shown(abs(saving), fitted(money, [saving, other.total_cost]))
     share = f" ({percent(abs(saving) / other.total_cost)})" if other.total_cost else ""
     return f"saves {amount} per unit{share}" if saving > 0 else f"costs {amount} more per unit{share}"
+
+
+def _other_pace(outcome: Evaluation, other: Evaluation, time: str) -> str:
+    """A saving alone would mislead where it comes with a slower line, and an extra cost with a faster one."""
+    cycles = [outcome.line.cycle_time, other.line.cycle_time]
+    if cycles[0] == cycles[1]:
+        return ""
+    own, others = (shown(cycle, exact(time, cycles)) for cycle in cycles)
+    return f", at a {'longer' if cycles[0] > cycles[1] else 'shorter'} cycle time: {own} against {others}"
 
 
 def _cycle(result: Result, time: str) -> str:

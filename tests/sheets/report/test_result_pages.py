@@ -109,6 +109,25 @@ def test_a_plan_dearer_than_an_invalid_today_says_both():
     assert "Today's line breaks 1 rule." in sentence
 
 
+@pytest.mark.parametrize(
+    ("other_cycle", "words"),
+    [(7.5, "a longer cycle time: 10.0 against 7.5"), (12, "a shorter cycle time: 10 against 12")],
+)
+def test_a_saving_over_a_line_at_another_pace_gives_both_cycle_times(other_cycle, words):
+    other = with_today(cycle_time=other_cycle)
+    plan = solved(with_today(), today=evaluate_today(other))
+    usual = solved(other, other.current_plan)
+    cells = summary(plan, Comparison(plan, usual, usual))
+    assert f"saves $13.30 per unit (35.9%), at {words}." in cells["A11"]
+    assert f"saves $13.30 per unit (35.9%), at {words}." in cells["A12"]
+
+
+def test_a_today_that_leaves_tasks_out_is_not_passed_off_as_a_whole_line():
+    line = with_today((1, None, None))
+    sentence = summary(solved(line, today=evaluate_today(line)))["A12"]
+    assert sentence.endswith("It has no station for 2 tasks, so its cost may be too low.")
+
+
 def test_the_moves_are_listed_only_when_there_is_a_current_line():
     page = pages_of(rebalanced())["Moves"]
     assert [row(cells_of(page), number) for number in (5, 6, 7)] == [
