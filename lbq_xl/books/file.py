@@ -14,7 +14,7 @@ from openpyxl.formula.tokenizer import TokenizerError
 from lbq_xl.books.file_reader import FileReader
 from lbq_xl.books.saving import ensure_writable, save_atomically
 from lbq_xl.books.xlsx.changes import Changes, changed
-from lbq_xl.line.problems import FileError
+from lbq_xl.line.problems import FileError, InputError
 from lbq_xl.sheets.grid import Grid
 from lbq_xl.sheets.page import Block, Page
 
@@ -78,10 +78,10 @@ class FileBook:
         self._changes.edits.setdefault(sheet, []).extend(blocks)
 
     def ensure_can_save(self, target: Path | str | None = None) -> None:
-        """Raise a FileError now, before any long work, if `save` would."""
+        """Raise an error now, before any long work, if `save` would."""
         target = Path(target or self.path)
         if target.suffix.lower() not in (".xlsm", self.path.suffix.lower()):
-            raise FileError(
+            raise InputError(
                 f"{target} must end in {self.path.suffix}, like the workbook that it is a copy of. "
                 "For a copy without macros, use `lbq share`."
             )

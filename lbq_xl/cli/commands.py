@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from contextlib import suppress
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated, Any
@@ -27,10 +28,11 @@ class Solver(StrEnum):
     PAPER = "paper"
 
 
-def _above_zero(value: float | None) -> float | None:
-    if value is not None and not 0 < value < math.inf:
-        raise typer.BadParameter("it must be a number above 0.")
-    return value
+def _above_zero(text: str) -> float:
+    with suppress(ValueError):
+        if 0 < (value := float(text)) < math.inf:
+            return value
+    raise typer.BadParameter("write a plain number above 0, such as 90 or 1.5, with no unit, comma or colon.")
 
 
 def _show_version(wanted: bool) -> None:
@@ -68,7 +70,7 @@ def solve(
     book: Workbook,
     out: Out = None,
     time_limit: Annotated[
-        float | None, typer.Option(metavar="S", callback=_above_zero, help="Seconds, in place of the workbook's.")
+        float | None, typer.Option(metavar="S", parser=_above_zero, help="Seconds, in place of the workbook's.")
     ] = None,
     solver: Annotated[Solver | None, typer.Option(case_sensitive=False, help="In place of the workbook's.")] = None,
     as_json: AsJson = False,
@@ -99,7 +101,7 @@ def import_tasks(
     source: Annotated[Path, typer.Argument(metavar="SOURCE", help="Tasks in .xlsx, .xlsm, CSV, text, .alb or .IN2.")],
     book: NewWorkbook,
     cycle_time: Annotated[
-        float | None, typer.Option(metavar="T", callback=_above_zero, help="In the unit of the tasks' times.")
+        float | None, typer.Option(metavar="T", parser=_above_zero, help="In the unit of the tasks' times.")
     ] = None,
     sheet: Annotated[str | None, typer.Option(metavar="NAME", help="The sheet that lists the tasks.")] = None,
     column: Annotated[

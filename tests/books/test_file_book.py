@@ -11,7 +11,7 @@ from pytest import approx
 
 from lbq_xl.books.file import FileBook
 from lbq_xl.books.publishing import publish
-from lbq_xl.line.problems import FileError
+from lbq_xl.line.problems import FileError, InputError
 from lbq_xl.sheets.grid import Uncalculated
 from lbq_xl.sheets.page import Area, Block, Chart, Formula, Link, Page, Style
 from tests.books.planners_workbook import parts_of, planners_workbook, rewrite
@@ -92,7 +92,7 @@ def test_nothing_reaches_the_disk_before_save_and_a_copy_leaves_the_original(pat
 
 
 def test_macros_are_never_saved_under_a_name_that_excel_would_refuse(tmp_path):
-    with FileBook(TEMPLATE) as book, pytest.raises(FileError, match=r"must end in \.xlsm"):
+    with FileBook(TEMPLATE) as book, pytest.raises(InputError, match=r"must end in \.xlsm"):
         book.save(tmp_path / "copy.xlsx")
 
 

@@ -148,6 +148,8 @@ def test_new_never_replaces_a_file(lbq):
         ["solve", "line.xlsx", "--time-limit", "0"],
         ["solve", "line.xlsx", "--time-limit", "nan"],
         ["solve", "line.xlsx", "--solver", "[/best]"],
+        ["solve", "line.xlsx", "--out", "copy.csv"],
+        ["compare", "line.xlsx", "--out", "copy"],
         ["import", "line.xlsx", "new.xlsm", "--column", "time"],
     ],
     ids=" ".join,
@@ -157,6 +159,14 @@ def test_bad_input_exits_2_and_still_prints_json(lbq, arguments):
     ending = lbq(*arguments, "--json")
     assert (ending.status, ending.json["status"]) == (2, "bad_input")
     assert "Error" in ending.err
+
+
+@pytest.mark.parametrize("text", ["1:30", "1,5", "90 s", "-1", "inf"])
+@pytest.mark.parametrize("command", [["solve", "--time-limit"], ["import", "new.xlsm", "--cycle-time"]], ids=" ".join)
+def test_a_time_typed_as_in_a_cell_is_told_how_to_write_it(lbq, command, text):
+    ending = lbq(command[0], "line.xlsx", *command[1:], text)
+    assert ending.status == 2
+    assert "write a plain number" in ending.err
 
 
 def test_a_narrower_kind_of_bad_input_exits_2_too(lbq, monkeypatch):
