@@ -14,6 +14,7 @@ from lbq_xl.line.model import Line
 from lbq_xl.line.problems import InputError, LbqError, Problem, counted, named
 from lbq_xl.sheets.grid import Grid
 from lbq_xl.sheets.reading import Reading, read_line
+from lbq_xl.sheets.reading.cells import quoted
 from lbq_xl.sheets.report.checks import checks_page
 
 Outcome = TypeVar("Outcome")
@@ -83,7 +84,7 @@ def scenario_warnings(inputs: Inputs, problems: Mapping[str, Iterable[Problem]])
         for problem in dict.fromkeys(found):
             scenarios.setdefault(problem, []).append(name)
     return [
-        replace(problem, message=f"in {named('scenario', names)}, {problem.message}", is_warning=True)
+        replace(problem, message=f"in {_which(names, len(problems))}, {problem.message}", is_warning=True)
         for problem, names in scenarios.items()
         if problem not in told
     ]
@@ -91,6 +92,11 @@ def scenario_warnings(inputs: Inputs, problems: Mapping[str, Iterable[Problem]])
 
 def has_checks(book: Book) -> bool:
     return checks_page([]).name in our_sheets(book)
+
+
+def _which(names: Sequence[str], scenarios: int) -> str:
+    """Names are quoted, as they often have commas of their own."""
+    return "every scenario" if len(names) == scenarios > 1 else named("scenario", [quoted(name) for name in names])
 
 
 def _report(book: Book, status: str, problems: Sequence[Problem]) -> None:

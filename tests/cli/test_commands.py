@@ -88,7 +88,13 @@ def test_a_sweep_in_which_no_scenario_has_a_plan_exits_3_and_gives_their_one_rea
     write("line.xlsx", Settings=limit, Scenarios=[["Scenario", "Station cost"], ["x", 1], ["y", 2]])
     ending = lbq("sweep", "line.xlsx", "--json")
     assert (ending.status, list(ending.json)) == (3, ["x", "y"])
-    assert ending.err.count("Settings!B2: in scenarios x and y, no plan exists") == 1
+    assert ending.err.count("Settings!B2: in every scenario, no plan exists") == 1
+
+
+def test_scenarios_with_commas_in_their_names_can_be_told_apart(lbq, monkeypatch):
+    monkeypatch.setattr(scenarios, "usable_cores", lambda: 1)
+    write("line.xlsx", Scenarios=[["Scenario", "Cycle time"], ["Low, fast", 6], ["High, fast", 6], ["Slow", 20]])
+    assert 'in scenarios "Low, fast" and "High, fast", no plan exists' in lbq("sweep", "line.xlsx").err
 
 
 @pytest.mark.parametrize(("stations", "status", "word"), [((1, 1, 2), 0, "feasible"), ((2, 1, 1), 3, "infeasible")])
@@ -213,6 +219,6 @@ def test_a_planners_text_is_not_markup(lbq, monkeypatch):
     write("[b]line.xlsx", Scenarios=[["Scenario", "Max stations"], [name], [f"{name}\u202e2", 1]])
     ending = lbq("sweep", "[b]line.xlsx")
     assert ending.out.splitlines()[1].startswith(name)
-    assert f"in scenario {name}" in ending.err
+    assert f'in scenario "{name}2"' in ending.err
     assert "Saved in [b]line.xlsx" in ending.err
     assert "\u202e" not in ending.out + ending.err
