@@ -30,9 +30,9 @@ def plan_in_words(outcome: Evaluation, money_format: str) -> str:
         work = counted(len(plan.tests), "test") + (", then the final test" if plan.final_test else "")
     else:
         work = "only the final test" if plan.final_test else "no tests"
-    pace = f" at a cycle time of {outcome.line.cycle_time:,.10g}" if outcome.line.goal == "shortest cycle" else ""
+    pace = f", at a cycle time of {outcome.line.cycle_time:,.10g}" if outcome.line.goal == "shortest cycle" else ""
     cost = shown(outcome.total_cost, fitted(money_format, [outcome.total_cost]))
-    return f"{cost} per unit, with {counted(plan.stations, 'station')}{pace} and {work}."
+    return f"{cost} per unit, with {counted(plan.stations, 'station')} and {work}{pace}."
 
 
 def solved(result: Result, money_format: str) -> str:

@@ -39,7 +39,7 @@ def test_the_shortest_cycle_is_stated_with_its_cost(tmp_path):
     settings = [["Name", "Value"], ["Goal", "Shortest cycle"], ["Max stations", 3]]
     path = write(tmp_path / "line.xlsx", Settings=settings, Costs=[["Name", "Value"], ["Station cost", 20]])
     assert do(solving.solve, path).message == (  # task c takes 7, and then no test fits: 60 + 15 + 8 + 5
-        "Solved: 88.00 per unit, with 3 stations at a cycle time of 7 and no tests. "
+        "Solved: 88.00 per unit, with 3 stations and no tests, at a cycle time of 7. "
         "No cycle is shorter, and at this one no plan is cheaper."
     )
 
