@@ -82,7 +82,12 @@ def _emptied_template(target: Path | str) -> Iterator[FileBook]:
 
 
 def _emptied(page: Page) -> Page:
-    """The charts stay, without figures: Excel keeps their look when it refills them."""
+    """The charts stay, without figures: Excel keeps their look when it refills them.
+
+    So do the headers that name their series, or the legends would show "Series1".
+    """
+    names = {chart.source.first[0] for chart in page.charts if chart.source.page == page.name}
+    headers = [block for block in page.blocks if block.corner[0] in names]
     heights = [Block(block.corner, [[None]] * len(block.rows), height=block.height) for block in page.blocks]
     words = [Block((1, 1), [[page.name]], [theme.TITLE]), Block((2, 1), [[NO_RESULTS]], [theme.NOTE])]
-    return replace(page, blocks=[*(heights if page.charts else ()), *words], picture=None)
+    return replace(page, blocks=[*(heights if page.charts else ()), *headers, *words], picture=None)

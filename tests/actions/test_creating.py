@@ -7,6 +7,7 @@ import pytest
 
 from lbq_xl.actions import solving
 from lbq_xl.actions.creating import new_workbook, template_path, write_workbook
+from lbq_xl.actions.results import current_pages
 from lbq_xl.actions.sharing import share
 from lbq_xl.books.file import FileBook
 from lbq_xl.books.inputs import input_grids
@@ -61,6 +62,15 @@ def test_a_blank_workbook_has_the_macros_and_no_trace_of_the_example(blank):
         assert not [name for name in made.namelist() if name.endswith(".png")]
         text = b"".join(made.read(name) for name in made.namelist() if name.endswith(".xml")).decode().lower()
     assert [word for word in ("boiler", "espresso", "low station", "out of date") if word in text] == []
+
+
+def test_the_empty_charts_of_a_blank_workbook_have_names_for_their_series(blank):
+    with FileBook(template_path()) as example_book, FileBook(blank) as book:
+        for source in (chart.source for page in current_pages(example_book) for chart in page.charts):
+            (top, left), (bottom, right) = source.first, source.last
+            cells = book.read(source.page).cells
+            assert all(cells.get((top, column)) for column in range(left + 1, right + 1)), source
+            assert not [row for row, _ in cells if top < row <= bottom], source
 
 
 def test_a_blank_workbook_has_no_results_until_it_is_filled_in_and_solved(blank, tmp_path):
