@@ -40,7 +40,8 @@ def style_of(entry: Input, money_format: str = MONEY_FORMAT, time_format: str = 
     """
     if entry.kind in _WORDS:
         is_id = entry.kind in ("id", "tasks", "tests")
-        return replace(theme.BODY, number_format="@" if is_id else "General", align="left", indent=1)
+        wrap = entry.kind != "choice"  # the filled cell beside it would cut off what is too long
+        return replace(theme.BODY, number_format="@" if is_id else "General", align="left", indent=1, wrap=wrap)
     number_format = {"money": money_format, "time": time_format}.get(entry.kind, "General")
     return replace(theme.BODY, number_format=number_format, align="right")
 

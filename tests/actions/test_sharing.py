@@ -12,7 +12,7 @@ from lbq_xl.actions.scenarios import sweep
 from lbq_xl.actions.sharing import share
 from lbq_xl.books.file import FileBook
 from lbq_xl.books.inputs import input_grids
-from lbq_xl.line.model import Plan
+from lbq_xl.line.model import Line, Plan, Task
 from lbq_xl.line.problems import FileError, InputError
 from lbq_xl.line.results import Comparison
 from lbq_xl.sheets.page import Block
@@ -66,6 +66,17 @@ def shared(path, name="report.xlsx"):
     with FileBook(path) as book:
         share(book, path.with_name(name))
     return path.with_name(name)
+
+
+def test_long_ids_descriptions_and_lists_among_the_inputs_are_not_cut_off(tmp_path):
+    names = [f"Sub-assembly of the left door {number}" for number in range(2)]
+    tasks = [Task(names[0], 1), Task(names[1], 1, description="Torque all bolts " * 6), Task("z", 1, names)]
+    write_workbook(tmp_path / "line.xlsm", Line(tasks, 10))
+    publish_kept_plan(tmp_path / "line.xlsm", Plan({task.id: 1 for task in tasks}))
+    sheet = openpyxl.load_workbook(shared(tmp_path / "line.xlsm"))["Tasks"]
+    for name in ("A5", "B6", "D7"):
+        assert sheet[name].alignment.wrap_text
+        assert sheet.row_dimensions[sheet[name].row].height > 25  # two lines or more
 
 
 def test_the_report_shows_the_kept_plan_its_charts_and_its_inputs_as_values(path):
