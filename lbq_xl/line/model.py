@@ -138,6 +138,10 @@ class Line:
     def clock(self) -> Clock:
         return clock_for([task.time for task in self.tasks] + [test.time for test in self.tests])
 
+    def is_too_long(self, time: float) -> bool:
+        """Whether no station has time for this."""
+        return time > self.cycle_time and self.clock.ticks(time) > self.clock.ticks(self.cycle_time)
+
     def tests_under(self, kind: RuleKind) -> set[str]:
         """The tests that rules of this kind list."""
         return {test for rule in self.rules if rule.kind == kind for test in rule.tests}

@@ -72,14 +72,10 @@ def tests_that_never_run(line: Line) -> dict[str, Problem]:
             cause = "which hides it" if hider == need else f"which comes after task {hider}, and that hides it"
             why = f"it needs task {need}, {cause}. Remove that mark on H if the test is wanted"
             ref = Ref("test", "hidden_by", index, hider)
-        elif line.goal == "least cost" and _longer_than_cycle(line, test.time):
+        elif line.goal == "least cost" and line.is_too_long(test.time):
             why = f"it takes {test.time:g}, more than the cycle time of {line.cycle_time:g}. Shorten or split it"
             ref = Ref("test", "time", index)
         else:
             continue
         warnings[test.id] = Problem(f"test {test.id} can never run: {why}.", (ref,), is_warning=True)
     return warnings
-
-
-def _longer_than_cycle(line: Line, time: float) -> bool:
-    return time > line.cycle_time and line.clock.ticks(time) > line.clock.ticks(line.cycle_time)

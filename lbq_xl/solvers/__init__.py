@@ -14,6 +14,8 @@ from lbq_xl.solvers.cores import usable_cores
 from lbq_xl.solvers.run import Run
 from lbq_xl.solvers.stages import Start, cheapest, finished, shortest_cycle
 
+_CYCLE_SHARE = 0.6  # of the time, for the shortest cycle; the cheapest plan at that cycle gets the rest
+
 
 def solve(
     line: Line,
@@ -27,7 +29,7 @@ def solve(
     """The best plan found within the time limit. Ctrl-C, or `should_stop`, ends the search and keeps it."""
     run = _begin(line, Run(time_limit, solver, cores or usable_cores(), on_progress, should_stop))
     with run.heeding_interrupts():
-        paced, cycle_time_bound, starts = _paced(run, line, 0.6 if line.tests or line.move_cost else 0.9)
+        paced, cycle_time_bound, starts = _paced(run, line, _CYCLE_SHARE if line.tests or line.move_cost else 0.9)
         return finished(run, cheapest(run, paced, 1.0, starts), cycle_time_bound, evaluate_today(line))
 
 
@@ -43,8 +45,8 @@ def compare(
     """LBQ beside CONF-P and CONF-KL, all within the one time limit. LBQ starts from their plans."""
     run = _begin(line, Run(time_limit, solver, cores or usable_cores(), on_progress, should_stop))
     with run.heeding_interrupts():
-        paced, cycle_time_bound, starts = _paced(run, line, 0.3)
-        baselines = []
+        paced, cycle_time_bound, starts = _paced(run, line, _CYCLE_SHARE / 2)
+        baselines = []  # each gets a quarter of the time, and LBQ half
         for name, time_price, share in (
             ("CONF-P", 0.0, 1 / 4),
             ("CONF-KL", line.station_cost / paced.cycle_time, 1 / 3),

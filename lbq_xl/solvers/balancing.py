@@ -15,7 +15,7 @@ _TRIES_FOR_A_FIRST_PLAN = 6
 
 def efforts(seed: int = 0) -> Iterator[Effort]:
     for level in count():
-        yield Effort(width=min(2**level, 2**14), steps=min(round(100 * 1.5**level), 10**5), seed=level + 101 * seed)
+        yield Effort(width=2 ** min(level, 14), steps=round(100 * 1.5 ** min(level, 17)), seed=level + 101 * seed)
 
 
 def first_plan(board: Board) -> Iterator[None]:

@@ -41,6 +41,7 @@ class Board:
     def __init__(self, line: Line, seconds: float, aim: Aim = "cost") -> None:
         self.line, self.aim = line, aim
         self.deadline = time.monotonic() + seconds
+        self.is_in_overtime = False  # which ends with the first plan
         self.best: Found | None = None
         floor = _least_station_cost(line) if aim == "cost" else 0.0
         self.bounds = {choice: Bound(choice, floor, "counting") for choice in final_test_choices(line)}
@@ -102,7 +103,7 @@ class Board:
         return max(0.0, self.deadline - time.monotonic())
 
     def is_over(self) -> bool:
-        return self.is_settled or not self.seconds_left
+        return self.is_settled or not self.seconds_left or bool(self.is_in_overtime and self.best)
 
     def open_cases(self) -> Iterator[Selection]:
         """The choices of final test that are still open when their turn comes, the most hopeful first."""

@@ -31,10 +31,15 @@ def compile_line(line: Line, final_test: bool, only: Collection[str] | None = No
     taken = set(checked)
     if required & forbidden or len(taken) < len(checked):
         return None
+    if any(line.is_too_long(task.time) for task in line.tasks) or any(line.is_too_long(test.time) for test in tests):
+        return None
     job_count = len(line.tasks) + len(tests)
     if only is None:
+        decided = required | forbidden
         tests += [
-            t for t in line.tests if t.id not in required and t.id not in forbidden and taken.isdisjoint(t.checks)
+            test
+            for test in line.tests
+            if test.id not in decided and taken.isdisjoint(test.checks) and not line.is_too_long(test.time)
         ]
 
     risks = _risk_shares(line, final_test, taken)
@@ -214,7 +219,7 @@ def _without_useless_options(instance: Instance) -> Instance:
     """Drops options that can never run, and those that cannot pay unless Max defective ppm has a use for them."""
 
     def is_useful(number: int, option: Operation) -> bool:
-        can_run = option.time <= instance.cycle and not instance.ancestors[number] & option.hiders
+        can_run = not instance.ancestors[number] & option.hiders
         can_run &= option.first <= min(option.last, instance.max_stations)
         is_needed = instance.risk_to_cover > 0 and option.risk > 0
         return can_run and (is_needed or option.gain > least_position_cost(instance, number))

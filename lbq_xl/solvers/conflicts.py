@@ -62,7 +62,7 @@ def _pared_down(demands: list[_Demand], has_no_plan: Callable[[Sequence[_Demand]
 def tasks_too_long(line: Line) -> Iterator[Problem]:
     """The one reason for having no plan that takes no search. A cycle time that is being sought limits nothing."""
     for index, task in enumerate(line.tasks if line.goal == "least cost" else ()):
-        if task.time > line.cycle_time and line.clock.ticks(task.time) > line.clock.ticks(line.cycle_time):
+        if line.is_too_long(task.time):
             yield Problem(
                 f"no plan exists: task {task.id} takes {task.time:.12g}, more than the cycle time of "
                 f"{line.cycle_time:.12g}. Split the task, or raise the cycle time.",

@@ -21,7 +21,7 @@ BY_WINDOWS = "re-solving windows of stations"
 
 _JOBS_PER_WINDOW = (20, 30, 40, 60)
 _CREDITS = (0.9, 0.97, 0.8)  # shares of what a station charges for the same time
-_WIDEST = 2048
+_MOST_DOUBLINGS = 7  # of the beam width
 _SECONDS_BETWEEN_OFFERS = 0.5
 
 
@@ -48,7 +48,7 @@ def improve(board: Board, seed: int) -> Iterator[None]:
             layout = _start(board, case, layouts.get(instance.final_test), turn)
             if layout is None:
                 continue
-            width = min(_WIDEST, round(16 * 2 ** (turn / 2)))
+            width = round(16 * 2 ** min(turn / 2, _MOST_DOUBLINGS))
             while width > 16 and width * seconds_per_width > board.seconds_left / 2:
                 width //= 2
             jobs = _JOBS_PER_WINDOW[turn] if turn < 3 else chance.choice(_JOBS_PER_WINDOW)

@@ -32,7 +32,7 @@ class Operation:
     homes: tuple[int, ...] = ()  # the current station of each of its tasks that has one
     position: Mapping[int, float] = field(default_factory=dict)  # its cost for each job at an earlier station
     gain: float = 0.0  # what choosing it saves, before position cost and station time
-    risk: float = 0.0  # what it takes off the risk of shipping a defect, as a share of what is needed
+    risk: float = 0.0  # what it takes off the risk of shipping a defect, as a share of what is allowed
     checks: int = 0  # tasks, by their place in the line; chosen options may not overlap
     hiders: int = 0  # jobs that must be at a later station
     together: int = 0  # operations whose station it must share, if they are placed
@@ -130,6 +130,14 @@ class Instance:
             for job, after in zip(self.jobs, followers, strict=True)
         ]
         return Instance(tuple(reversed(jobs)), self.cycle, max_stations=self.station_limit)
+
+    def with_costs_up_to(self, most: float) -> "Instance":
+        """The same instance for every plan that costs less than this. A solver's tolerances grow with its costs."""
+
+        def capped(operations: Sequence[Operation]) -> tuple[Operation, ...]:
+            return tuple(replace(op, position={j: min(c, most) for j, c in op.position.items()}) for op in operations)
+
+        return replace(self, jobs=capped(self.jobs), options=capped(self.options), move_cost=min(self.move_cost, most))
 
     def cost(self, layout: Sequence[int]) -> float:
         terms = [self.base_cost, self.station_cost * max(self.min_stations, *layout)]

@@ -11,7 +11,7 @@ from lbq_xl.solvers.bits import mask, members
 from lbq_xl.solvers.compiling import compile_line
 from lbq_xl.solvers.instance import Instance, Layout
 
-_MOST_JOBS_TO_ENUMERATE = 40
+_MOST_TO_ENUMERATE = 40  # jobs, and stations
 _MOST_STEPS = 12_000  # counted, not timed, so that a small line gets the same plan on every run
 _FURTHEST_MOVE = 6
 
@@ -23,7 +23,7 @@ def levelled(line: Line, plan: Plan, seconds: float) -> Plan:
     if instance is None:
         return plan
     layout = _Shuffle(instance, instance.layout(plan)).descend(deadline)
-    if len(layout) <= _MOST_JOBS_TO_ENUMERATE:
+    if max(len(layout), *layout) <= _MOST_TO_ENUMERATE:
         layout = _Enumeration(instance, layout).best()
     level = instance.plan(layout)
     is_as_good = not broken_rules(line, level) and price(line, level).total <= price(line, plan).total * (1 + 1e-14)

@@ -19,6 +19,7 @@ from lbq_xl.solvers.instance import Instance, Layout
 BY_PACKING = "filling one station after another"
 
 _MOST_JOBS_FOR_DOMINANCE = 1500
+_MOST_STEPS_FOR_A_FIRST_LOAD = 5_000
 
 _State = tuple[int, int, int, "_State | None"]
 """Jobs done, jobs ready, work left, and the state one station before."""
@@ -126,7 +127,7 @@ def _loads(
     times, apart, followers, stronger = graph.times, graph.apart, graph.followers, graph.stronger
     sorted_times, shortest = graph.sorted_times, graph.shortest
     loads: list[tuple[int, int, int]] = []
-    outdone = loads  # a load that a swap would improve, for when the steps run out before the better one is met
+    outdone = []  # a load that a swap would improve, for when the steps run out before the better one is met
     # Each entry: jobs done, jobs ready, jobs still allowed here, those yet to try, idle time.
     stack = [(done, ready, allowed, -1, graph.cycle)]
     while stack:
@@ -148,7 +149,7 @@ def _loads(
         choices = fitting & untried
         if not choices:
             steps -= 1
-            if steps < 0 and (loads or outdone):
+            if steps < 0 and (loads or outdone or steps < -_MOST_STEPS_FOR_A_FIRST_LOAD):
                 break
             continue
         bit = choices & -choices

@@ -25,11 +25,11 @@ _RISK_TOLERANCE = 1e-12
 
 @dataclass(frozen=True)
 class Pass:
-    """The best layout under the cutoff that one pass found, its cost, and a cost that no layout is below."""
+    """The best layout under the cutoff that one pass found, a cost that no layout is below, and the states it met."""
 
     layout: Layout | None
-    cost: float
     bound: float
+    states: int
 
 
 @dataclass
@@ -92,9 +92,9 @@ class Programme:
         layout = self._layout(solution.transitions) if solution.transitions else None
         cost = solution.cost + fixed if layout else math.inf
         if solution.is_optimal or solution.is_infeasible:
-            return Pass(layout, cost, min(cost, cutoff))
+            return Pass(layout, min(cost, cutoff), solution.generated)
         bound = -math.inf if solution.best_bound is None else solution.best_bound + fixed
-        return Pass(layout, cost, min(bound, cost, cutoff))
+        return Pass(layout, min(bound, cost, cutoff), solution.generated)
 
     def set_of(self, bits: int) -> Expression:
         return self.model.create_set_const(self.kind, list(members(bits)))

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from functools import partial
 
 from lbq_xl.line.problems import LbqError
 from lbq_xl.line.quality import escape_cost
@@ -21,6 +20,7 @@ BY_HIGHS = "HiGHS"
 _MOST_VARIABLES = 60_000  # past this, HiGHS needs gigabytes and gets nowhere
 _FEW_VARIABLES = 400
 _MOST_SINGLE_COUNTS = 6
+_WIDEST_SCALE = 1000
 
 
 @dataclass
@@ -60,8 +60,8 @@ def by_tightened_model(board: Board, share: float = 1.0) -> Iterator[None]:
         _sharpen(board, [part for part in parts if part.case is case])
     for part in sorted(parts, key=lambda part: part.bound):
         yield
-        if _is_worth_solving(board, part) and board.seconds_left > keep:
-            _solve(board, parts, part, keep)
+        while _is_worth_solving(board, part) and board.seconds_left > keep and not _solve(board, parts, part, keep):
+            yield
 
 
 def _parts(board: Board, case: Selection) -> list[_Part]:
@@ -106,14 +106,15 @@ def _is_worth_solving(board: Board, part: _Part) -> bool:
     return board.is_open(part.case.instance.final_test) and part.bound < board.value * (1 - 0.6 * OPTIMAL_GAP)
 
 
-def _solve(board: Board, parts: list[_Part], part: _Part, keep: float) -> None:
-    instance = part.case.instance
+def _solve(board: Board, parts: list[_Part], part: _Part, keep: float) -> bool:
+    """False if it must be done again: a plan turned up so cheap that the costs' scale is too coarse to prove it."""
+    instance = part.case.instance.with_costs_up_to(2 * board.value)
     windows = station_windows(replace(instance, max_stations=part.stations[-1]))
     if windows is None:
         _prove(board, parts, part, "counting", math.inf)
     if windows is None or (variables := sum(map(len, windows))) > _MOST_VARIABLES:
-        return
-    tightened = Tightened(part.case, part.stations, windows)
+        return True
+    tightened = Tightened(Selection(instance), part.stations, windows)
     brief = Brief(_size(board), board.value, options=NO_FRILLS if variables <= _FEW_VARIABLES else {})
     if (best := board.best) and best.plan.final_test == instance.final_test and best.plan.stations in part.stations:
         tightened.start_from(instance.layout(best.plan))
@@ -122,13 +123,21 @@ def _solve(board: Board, parts: list[_Part], part: _Part, keep: float) -> None:
     def offer(values: Values) -> bool:
         return board.offer(instance.plan(tightened.layout(values)), BY_HIGHS)
 
-    prove = partial(_prove, board, parts, part, BY_HIGHS)
-    listener = Listener(offer, prove, lambda: not _is_worth_solving(board, part))
+    def is_in_scale() -> bool:
+        return board.value * _WIDEST_SCALE >= largest
+
+    def prove(bound: float) -> None:
+        if is_in_scale():
+            _prove(board, parts, part, BY_HIGHS, bound)
+
+    largest = max(brief.size, instance.move_cost, *(c for op in instance.operations for c in op.position.values()))
+    listener = Listener(offer, prove, lambda: not is_in_scale() or not _is_worth_solving(board, part))
     while board.seconds_left > keep:
         values = minimise(tightened.model, tightened.cost, board.seconds_left - keep, brief, listener)
         if values is None or offer(values):
-            return
+            break
         tightened.rule_out(tightened.layout(values))
+    return is_in_scale()
 
 
 def _size(board: Board) -> float:

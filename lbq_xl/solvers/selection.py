@@ -97,6 +97,8 @@ class Selection:
             highs.run()
             if highs.getModelStatus() == highspy.HighsModelStatus.kInfeasible:
                 return Choice(math.inf)
+            if highs.getModelStatus() not in (highspy.HighsModelStatus.kOptimal, highspy.HighsModelStatus.kTimeLimit):
+                return Choice(-math.inf)
             bound = self.fixed_cost + highs.getInfo().mip_dual_bound / scale
             if not highs.getSolution().value_valid:
                 return Choice(bound)

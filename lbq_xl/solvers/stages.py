@@ -11,7 +11,7 @@ from lbq_xl.line.results import Evaluation, Result
 from lbq_xl.solvers.board import Aim, Board, Found, Method
 from lbq_xl.solvers.conflicts import explanation
 from lbq_xl.solvers.levelling import levelled
-from lbq_xl.solvers.run import Run
+from lbq_xl.solvers.run import Run, Team
 from lbq_xl.solvers.shortest_cycle import cycle_team, rough_cycle
 from lbq_xl.solvers.starts import rough_plan
 from lbq_xl.solvers.teams import team_for
@@ -26,8 +26,7 @@ _SECONDS_OF_LAST_RESORT = 1.0
 def shortest_cycle(run: Run, line: Line, share: float) -> tuple[Line, float, Start]:
     """The line at the shortest cycle found in this share of the time, a bound on that cycle, and a plan for it."""
     board = _board(run, replace(line, cycle_time=math.inf), share, "cycle", [])
-    run.race(board, cycle_team(line, run.solver, run.cores))
-    best = _best(run, board, rough_cycle)
+    best = _best(run, board, cycle_team(line, run.solver, run.cores), rough_cycle)
     bound = min(math.ceil(board.bound.value), int(best.value))
     return replace(line, cycle_time=line.clock.time(int(best.value))), line.clock.time(bound), (best.plan, best.by)
 
@@ -35,8 +34,7 @@ def shortest_cycle(run: Run, line: Line, share: float) -> tuple[Line, float, Sta
 def cheapest(run: Run, line: Line, share: float, starts: Sequence[Start] = (), *, is_shown: bool = True) -> Result:
     """The cheapest plan found in this share of the time left."""
     board = _board(run, line, share, "cost", starts)
-    run.race(board, team_for(line, run.solver, run.cores), is_shown=is_shown)
-    best = _best(run, board, rough_plan)
+    best = _best(run, board, team_for(line, run.solver, run.cores), rough_plan, is_shown=is_shown)
     return Result(line, best.plan, min(board.bound.value, best.value), run.seconds, best.by, board.bound.by)
 
 
@@ -62,11 +60,16 @@ def _board(run: Run, line: Line, share: float, aim: Aim, starts: Sequence[Start]
     return board
 
 
-def _best(run: Run, board: Board, last_resort: Method) -> Found:
+def _best(run: Run, board: Board, team: Team, last_resort: Method, *, is_shown: bool = True) -> Found:
+    """A stage without a plan leaves nothing for the later ones to do, so it may take their time too."""
+    run.race(board, team, is_shown=is_shown)
     if not board.best and not board.is_settled:
         board.deadline = time.monotonic() + min(run.seconds_of_grace, _SECONDS_OF_LAST_RESORT)
         for _ in last_resort(board):
             pass
+    if not board.best and not board.is_settled and run.seconds_left:
+        board.deadline, board.is_in_overtime = time.monotonic() + run.seconds_left, True
+        run.race(board, team, is_shown=is_shown)
     if board.best:
         return board.best
     if board.is_settled:

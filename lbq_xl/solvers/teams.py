@@ -22,6 +22,7 @@ _SMALL = 40  # tasks and tests: such a line is mostly proved before a process co
 _MOST_FOR_HIGHS = 70  # past this, a core does more good on windows
 _MOST_WORKERS = 4
 _FIRST_WIDTHS = (8, 64, 256, 1024, 4096)
+_MOST_STATES_AT_ONCE = 25_000  # after such a pass, the next would take longer than starting the workers
 _WIDTHS_NEAR_TODAY = (4, 16, 64)
 _WIDEST = 2**18
 
@@ -48,12 +49,14 @@ def _at_once(board: Board) -> Iterator[None]:
         yield from balance(board, islice(efforts(), 5))
     else:
         quick_bounds(board)
-    yield from search(board, _FIRST_WIDTHS)
+    yield from search(board, _FIRST_WIDTHS, _MOST_STATES_AT_ONCE)
 
 
 def _alone(board: Board) -> Iterator[None]:
     yield from selection_start(board)
     yield from first_plan(board)
+    if board.aim == "cost" and _size(board.line) <= _SMALL:
+        yield from _by_tightened_model(board, 0.6)
     yield from _in_turns([(prove_by_loads(board, 0.3), 1), (_searching(board, BOTH_WAYS), 3)])
 
 
@@ -87,7 +90,7 @@ def _searching(board: Board, backwards: Sequence[bool]) -> Iterator[None]:
     if all(case.instance.is_plain for case in board.open_cases()):
         yield from packing
     yield from _any_plan(board)
-    first = 2 * _FIRST_WIDTHS[-1] if size <= _SMALL and board.aim == "cost" else 16
+    first = _FIRST_WIDTHS[-1] if size <= _SMALL and board.aim == "cost" else 16
     whole = search(board, [first * 2**power for power in range(round(math.log2(_WIDEST / first)) + 1)])
     windows = improve(board, seed=0) if size > _SMALL and board.aim == "cost" else iter(())
     yield from _in_turns([(windows, 1), (packing, 1), (whole, min(3, (90 / size) ** 3))])

@@ -113,11 +113,12 @@ def _stations(m: Tightened) -> Iterator[Expression]:
         for station in window:
             visitors[station].append((instance.operations[number].time, m.at(number, station)))
     for station, here in visitors.items():
-        yield sum(time / cycle * at for time, at in here) <= m.is_open(station)
+        # Divided last: a row of fixed jobs is decided in Python, where 0.33 + 0.56 + 0.11 is above 1.
+        yield sum(time * at for time, at in here) / cycle <= m.is_open(station)
         for k in (1, 2):
-            weights = [(packing_weight(time, cycle, k) / cycle, at) for time, at in here]
-            if sum(weight for weight, _ in weights) > k:
-                yield sum(weight * at for weight, at in weights if weight) <= k * m.is_open(station)
+            weights = [(packing_weight(time, cycle, k), at) for time, at in here]
+            if sum(weight for weight, _ in weights) > k * cycle:
+                yield sum(weight * at for weight, at in weights if weight) / cycle <= k * m.is_open(station)
         if station > m.stations[0]:
             yield from (at <= m.is_open(station) for time, at in here if time < cycle / 1000)
     for station in m.stations[1:]:

@@ -2,17 +2,18 @@
 
 import os
 import pickle
-import sys
 import threading
 import traceback
 from contextlib import suppress
+from typing import IO
 
 from lbq_xl.line.problems import LbqError
 from lbq_xl.solvers.board import Board
 
 
 def main() -> None:
-    to_parent = os.fdopen(os.dup(1), "wb")
+    from_parent, to_parent = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)  # on Windows, a waiting read of standard input can hang an import
     os.dup2(2, 1)  # what a solver prints must not get into the pipe
 
     def announce(news: object) -> None:
@@ -20,12 +21,12 @@ def main() -> None:
         to_parent.flush()
 
     try:
-        method, line, seconds, aim, known = pickle.load(sys.stdin.buffer)
+        method, line, seconds, aim, known = pickle.load(from_parent)
         board = Board(line, seconds, aim)
         for news in known:
             board.learn(news)
         board.announce = announce
-        threading.Thread(target=_listen, args=(board,), daemon=True).start()
+        threading.Thread(target=_listen, args=(from_parent, board), daemon=True).start()
         for _ in method(board):
             if board.is_over():
                 break
@@ -36,10 +37,10 @@ def main() -> None:
     os._exit(0)
 
 
-def _listen(board: Board) -> None:
+def _listen(from_parent: IO[bytes], board: Board) -> None:
     with suppress(EOFError, OSError, pickle.UnpicklingError):
         while True:
-            board.learn(pickle.load(sys.stdin.buffer))
+            board.learn(pickle.load(from_parent))
     os._exit(0)
 
 

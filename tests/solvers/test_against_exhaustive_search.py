@@ -81,6 +81,13 @@ def test_the_last_worker_of_each_solver_gets_there_alone(case, solver):
     assert board.value == pytest.approx(optimum(case), rel=1e-6)
 
 
+@pytest.mark.parametrize("case", CASES[::4], ids=str)
+def test_the_one_worker_of_a_single_core_gets_there(case):
+    board = worked_on(case, team_for(line_of(case), "auto", cores=1).workers[0])
+    assert board.is_settled
+    assert board.value == pytest.approx(optimum(case), rel=1e-6)
+
+
 @every_case
 def test_no_bound_exceeds_the_optimum_and_windows_keep_the_rules(case):
     worked_on(case, selection_start)
