@@ -2,33 +2,18 @@
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import count, islice, product
+from itertools import count
 
 from lbq_xl.solvers.board import Board
-from lbq_xl.solvers.compiling import compile_line
 from lbq_xl.solvers.instance import Instance
 from lbq_xl.solvers.packing import BY_PACKING, Effort, pack
 
 BOTH_WAYS = (False, True)
-_TRIES_FOR_A_FIRST_PLAN = 6
 
 
 def efforts(seed: int = 0) -> Iterator[Effort]:
     for level in count():
         yield Effort(width=2 ** min(level, 14), steps=round(100 * 1.5 ** min(level, 17)), seed=level + 101 * seed)
-
-
-def first_plan(board: Board) -> Iterator[None]:
-    """Packs the tasks with no test but those required until that gives a plan, as it may not at once under rules."""
-    instances = [] if board.best else [compile_line(board.line, choice, only=()) for choice in board.bounds]
-    packable = [instance for instance in instances if instance and instance.max_moves is None]
-    # Forwards first: from the far end, with no limit on stations, it leaves gaps before every pinned task.
-    for backwards, effort, instance in product(BOTH_WAYS, islice(efforts(), _TRIES_FOR_A_FIRST_PLAN), packable[:1]):
-        if board.best:
-            return
-        if layout := pack(instance, instance.station_limit, effort, board.is_over, backwards=backwards).layout:
-            board.offer(instance.plan(layout), BY_PACKING)
-        yield
 
 
 def balance(board: Board, ladder: Iterable[Effort], backwards: Sequence[bool] = BOTH_WAYS) -> Iterator[None]:

@@ -1,17 +1,22 @@
 """Quick bounds and quick plans, which every solver starts from."""
 
-from collections.abc import Iterator, Sequence
+import math
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from itertools import islice, product
 
 from lbq_xl.line.model import Line, Plan
 from lbq_xl.line.precedence import task_order
+from lbq_xl.solvers.balancing import BOTH_WAYS, efforts
 from lbq_xl.solvers.board import Board
 from lbq_xl.solvers.compiling import compile_line
+from lbq_xl.solvers.instance import Instance
 from lbq_xl.solvers.packing import BY_PACKING, Effort, pack
 from lbq_xl.solvers.selection import BY_SELECTION
 
 MOVE_COST_THAT_LEADS = 100.0  # beside a station cost of 1
 _SHARE_FOR_SELECTION = 0.2  # of the time left
+_EFFORTS_FOR_A_START = 6
 _ROUGH = Effort(width=1, steps=30)
 
 
@@ -22,10 +27,10 @@ def rough_plan(board: Board) -> Iterator[None]:
     in_order = _next_fit(board.line)
     for final_test in board.bounds:
         board.offer(Plan(in_order, {}, final_test), BY_PACKING)
-    for final_test in sorted(board.bounds, key=lambda choice: not board.best or choice != board.best.plan.final_test):
+    for final_test in board.bounds:
         yield
-        if board.seconds_left and _pack_with(board, final_test, ()):
-            return
+        if board.seconds_left and (not board.best or board.best.plan.final_test == final_test):
+            yield from _packings(board, final_test, (), 0.0)
 
 
 def _next_fit(line: Line) -> dict[str, int]:
@@ -45,22 +50,61 @@ def quick_bounds(board: Board) -> None:
         board.prove(case.instance.final_test, case.relaxed(), BY_SELECTION if case.instance.options else "counting")
 
 
-def selection_start(board: Board) -> Iterator[None]:
-    """The selection bound, and a plan with the tests that it picks."""
+def selection_start(board: Board, share: float = 0.0) -> Iterator[None]:
+    """The selection bound, and a plan with the tests that it picks: rough, or packed for this share of the time."""
     quick_bounds(board)
     for case in board.open_cases():
         instance, choice = case.instance, case.best(_SHARE_FOR_SELECTION * board.seconds_left)
         board.prove(instance.final_test, choice.bound, BY_SELECTION)
         if choice.options is not None and board.is_open(instance.final_test):
-            _pack_with(board, instance.final_test, [instance.options[column].tests[0] for column in choice.options])
+            tests = [instance.options[column].tests[0] for column in choice.options]
+            yield from _packings(board, instance.final_test, tests, 0.0 if instance.is_plain else share)
+        share /= 4  # the other choice is the less hopeful
         yield
 
 
-def _pack_with(board: Board, final_test: bool, tests: Sequence[str]) -> bool:
-    instance = compile_line(board.line, final_test, only=tests)
-    if instance and (layout := pack(instance, instance.station_limit, _ROUGH, board.is_over).layout):
-        return board.offer(instance.plan(layout), BY_PACKING)
-    return False
+def tight_start(board: Board, share: float) -> Iterator[None]:
+    """The tasks alone on few stations. Windows add tests to that more easily than they take stations away."""
+    quick_bounds(board)
+    for case in islice(board.open_cases(), 1):
+        yield from _packings(board, case.instance.final_test, (), share)
+
+
+def _packings(board: Board, final_test: bool, tests: Sequence[str], share: float) -> Iterator[None]:
+    """Packs roughly, then with more effort for this share of the time left."""
+    keep, instance = (1 - share) * board.seconds_left, compile_line(board.line, final_test, only=tests)
+    if instance is None:
+        return
+    _pack(board, instance, _ROUGH, board.is_over)
+    counts = []
+    for effort in islice(efforts(), _EFFORTS_FOR_A_START if share else 0):
+        yield
+        counts.append(_pack(board, instance, effort, lambda: board.seconds_left <= keep))
+        if len(counts) > 2 and counts[-3] <= min(counts[-2:]) < math.inf:  # more effort has stopped paying
+            return
+
+
+def _pack(
+    board: Board, instance: Instance, effort: Effort, out_of_time: Callable[[], bool], backwards: bool = False
+) -> float:
+    """Offers the plan that one pass gives, and returns its number of stations."""
+    if out_of_time():
+        return math.inf
+    if layout := pack(instance, instance.station_limit, effort, out_of_time, backwards=backwards).layout:
+        board.offer(instance.plan(layout), BY_PACKING)
+    return max(layout) if layout else math.inf
+
+
+def first_plan(board: Board) -> Iterator[None]:
+    """Packs the tasks with no test but those required until that gives a plan, as it may not at once under rules."""
+    instances = [] if board.best else [compile_line(board.line, choice, only=()) for choice in board.bounds]
+    packable = [instance for instance in instances if instance and instance.max_moves is None]
+    # Forwards first: from the far end, with no limit on stations, it leaves gaps before every pinned task.
+    for backwards, effort, instance in product(BOTH_WAYS, islice(efforts(), _EFFORTS_FOR_A_START), packable[:1]):
+        if board.best:
+            return
+        _pack(board, instance, effort, board.is_over, backwards)
+        yield
 
 
 def bare(line: Line) -> Line:

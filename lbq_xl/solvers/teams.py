@@ -10,13 +10,21 @@ from itertools import islice
 from lbq_xl.line.checker import broken_rules
 from lbq_xl.line.model import Line
 from lbq_xl.line.results import SolverName
-from lbq_xl.solvers.balancing import BOTH_WAYS, balance, efforts, first_plan
+from lbq_xl.solvers.balancing import BOTH_WAYS, balance, efforts
 from lbq_xl.solvers.board import Board, Found, Method
 from lbq_xl.solvers.improving import improve
 from lbq_xl.solvers.load_bound import prove_by_loads
 from lbq_xl.solvers.run import Team
 from lbq_xl.solvers.search import search
-from lbq_xl.solvers.starts import MOVE_COST_THAT_LEADS, bare, quick_bounds, rough_plan, selection_start
+from lbq_xl.solvers.starts import (
+    MOVE_COST_THAT_LEADS,
+    bare,
+    first_plan,
+    quick_bounds,
+    rough_plan,
+    selection_start,
+    tight_start,
+)
 
 _SMALL = 40  # tasks and tests: such a line is mostly proved before a process could start
 _MOST_FOR_HIGHS = 70  # past this, a core does more good on windows
@@ -24,6 +32,7 @@ _MOST_WORKERS = 4
 _FIRST_WIDTHS = (8, 64, 256, 1024, 4096)
 _MOST_STATES_AT_ONCE = 25_000  # after such a pass, the next would take longer than starting the workers
 _WIDTHS_NEAR_TODAY = (4, 16, 64)
+_SHARE_FOR_PACKING = 0.25  # of the time left, at most
 _WIDEST = 2**18
 
 
@@ -52,8 +61,12 @@ def _at_once(board: Board) -> Iterator[None]:
     yield from search(board, _FIRST_WIDTHS, _MOST_STATES_AT_ONCE)
 
 
+def _share_for_packing(board: Board) -> float:
+    return _SHARE_FOR_PACKING if board.aim == "cost" and _size(board.line) > _SMALL else 0.0
+
+
 def _alone(board: Board) -> Iterator[None]:
-    yield from selection_start(board)
+    yield from selection_start(board, _share_for_packing(board))
     yield from first_plan(board)
     if board.aim == "cost" and _size(board.line) <= _SMALL:
         yield from _by_tightened_model(board, 0.6)
@@ -67,7 +80,7 @@ def _searcher(board: Board) -> Iterator[None]:
 
 
 def _prover(board: Board) -> Iterator[None]:
-    yield from selection_start(board)
+    yield from selection_start(board, _share_for_packing(board))
     yield from first_plan(board)
     yield from balance(board, islice(efforts(), 4), [True])
     yield from prove_by_loads(board, 0.2)
@@ -89,6 +102,8 @@ def _searching(board: Board, backwards: Sequence[bool]) -> Iterator[None]:
     packing = balance(board, efforts(), backwards)
     if all(case.instance.is_plain for case in board.open_cases()):
         yield from packing
+    if share := _share_for_packing(board):
+        yield from tight_start(board, share)
     yield from _any_plan(board)
     first = _FIRST_WIDTHS[-1] if size <= _SMALL and board.aim == "cost" else 16
     whole = search(board, [first * 2**power for power in range(round(math.log2(_WIDEST / first)) + 1)])
@@ -142,7 +157,7 @@ def _in_turns(shares: Sequence[tuple[Iterator[None], float]]) -> Iterator[None]:
 
 
 def _tightened_model(board: Board) -> Iterator[None]:
-    yield from selection_start(board)
+    yield from selection_start(board, _share_for_packing(board))
     yield from first_plan(board)
     yield from balance(board, islice(efforts(), 1))
     yield from _by_tightened_model(board, 1.0)
