@@ -22,6 +22,8 @@ NO_FRILLS = {
     "mip_heuristic_run_rens": False,
     "mip_heuristic_run_rins": False,
     "mip_heuristic_run_root_reduced_cost": False,
+    "mip_pool_age_limit": 2,
+    "mip_pool_soft_limit": 50,
 }
 """Options for a small model, where these cost more time than the branching that they save."""
 
