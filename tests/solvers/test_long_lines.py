@@ -8,6 +8,10 @@ import pytest
 
 import lbq_xl
 from lbq_xl.line.costs import moved_tasks
+from lbq_xl.line.results import Evaluation
+from lbq_xl.solvers.compiling import compile_line
+from lbq_xl.solvers.packing import Effort, pack
+from lbq_xl.solvers.selection import Selection
 from tests.solvers import exhaustive
 from tests.solvers.random_lines import rules_kept_by
 
@@ -31,8 +35,15 @@ def solved_until(line, is_enough, solver="auto"):
 
 @pytest.fixture(scope="module")
 def good():
-    """A tight plan, so that rules which it keeps leave little room."""
-    return solved_until(lbq_xl.read(CASES / "band-300.xlsx"), lambda cost: cost <= 1.01 * BEST_KNOWN)
+    """A tight plan with tests, the same on every run, so that rules which it keeps leave little room."""
+    line = lbq_xl.read(CASES / "band-300.xlsx")
+    case = Selection(compile_line(line, final_test=False))
+    tests = [case.instance.options[column].tests[0] for column in case.best(240).options]
+    instance = compile_line(line, final_test=False, only=tests)
+    layout = pack(instance, instance.station_limit, Effort(width=16, steps=500, seed=4), lambda: False).layout
+    good = Evaluation(line, instance.plan(layout))
+    assert good.total_cost < 1.01 * BEST_KNOWN
+    return good
 
 
 @pytest.mark.parametrize(("seed", "solver"), [(1, "auto"), (2, "auto"), (3, "highs")])
