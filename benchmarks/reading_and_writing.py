@@ -24,9 +24,9 @@ from lbq_xl.books.archive import MOST_EXPANDED_MB
 from lbq_xl.books.file import FileBook
 from lbq_xl.books.xlsx.package import Package
 from lbq_xl.line.model import Plan
-from lbq_xl.line.precedence import task_order
 from lbq_xl.line.results import Result
 from lbq_xl.line.validation import MOST_TASKS, MOST_TESTS
+from lbq_xl.solvers.starts import next_fit
 
 LAST_ROW = 1_048_576
 MOST_SLOWDOWN_PER_CELL = 1.5
@@ -56,12 +56,7 @@ def filled_cells(path):
 
 
 def first_fit(line):
-    stations, station, load = {}, 1, 0
-    for task in task_order(line):
-        needed = line.task_by_id[task].time
-        station, load = (station + 1, needed) if load + needed > line.cycle_time else (station, load + needed)
-        stations[task] = station
-    return Result(line, Plan(stations), 0.0, 0.0, found_by="a first fit", bounded_by="nothing")
+    return Result(line, Plan(next_fit(line)), 0.0, 0.0, found_by="a first fit", bounded_by="nothing")
 
 
 def write(path, inputs, result, target):

@@ -24,7 +24,7 @@ def rough_plan(board: Board) -> Iterator[None]:
     """The tasks packed with no test but those required: a plan in a moment, whatever the size of the line."""
     if board.best:
         return
-    in_order = _next_fit(board.line)
+    in_order = next_fit(board.line)
     for final_test in board.bounds:
         board.offer(Plan(in_order, {}, final_test), BY_PACKING)
     for final_test in board.bounds:
@@ -33,7 +33,7 @@ def rough_plan(board: Board) -> Iterator[None]:
             yield from _packings(board, final_test, (), 0.0)
 
 
-def _next_fit(line: Line) -> dict[str, int]:
+def next_fit(line: Line) -> dict[str, int]:
     """The tasks in their order, with a new station whenever one is full. It takes no time, and heeds no rule."""
     stations, station, cycle = {}, 1, line.clock.ticks(line.cycle_time)
     idle = cycle
@@ -97,10 +97,13 @@ def _pack(
 
 def first_plan(board: Board) -> Iterator[None]:
     """Packs the tasks with no test but those required until that gives a plan, as it may not at once under rules."""
-    instances = [] if board.best else [compile_line(board.line, choice, only=()) for choice in board.bounds]
-    packable = [instance for instance in instances if instance and instance.max_moves is None]
+    if board.best or board.line.max_moves is not None:  # packing takes no notice of moves
+        return
+    instance = next(filter(None, (compile_line(board.line, choice, only=()) for choice in board.bounds)), None)
+    if instance is None:
+        return
     # Forwards first: from the far end, with no limit on stations, it leaves gaps before every pinned task.
-    for backwards, effort, instance in product(BOTH_WAYS, islice(efforts(), _EFFORTS_FOR_A_START), packable[:1]):
+    for backwards, effort in product(BOTH_WAYS, islice(efforts(), _EFFORTS_FOR_A_START)):
         if board.best:
             return
         _pack(board, instance, effort, board.is_over, backwards)

@@ -26,7 +26,7 @@ from lbq_xl.solvers.starts import (
     tight_start,
 )
 
-_SMALL = 40  # tasks and tests: such a line is mostly proved before a process could start
+_SMALL = 40  # tasks and tests: such a line is often proved before a process could start
 _MOST_FOR_HIGHS = 70  # past this, a core does more good on windows
 _MOST_WORKERS = 4
 _FIRST_WIDTHS = (8, 64, 256, 1024, 4096)
