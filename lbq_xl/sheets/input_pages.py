@@ -9,6 +9,7 @@ from lbq_xl.line.results import DEFAULT_TIME_LIMIT
 from lbq_xl.sheets import layout, theme
 from lbq_xl.sheets.grid import Position
 from lbq_xl.sheets.layout import Input, Matrix, Table
+from lbq_xl.sheets.measure import wrapped_heights
 from lbq_xl.sheets.page import Block, Content, Page, Style
 
 HEADER_ROW = 4
@@ -75,13 +76,21 @@ def input_blocks(
     tables = _tables(line)
     for index, field in blank:
         tables[layout.TASKS][index][field] = None
-    blocks = {table.name: [Block((first_row, 1), table_rows(table.inputs, rows))] for table, rows in tables.items()}
+    blocks = {table.name: _table_blocks(table, rows) for table, rows in tables.items()}
     values = {**_line_values(line), "position_cost": position_cost, "time_limit": DEFAULT_TIME_LIMIT, "solver": "auto"}
     for table in (layout.COSTS, layout.SETTINGS):
         blocks[table.name] = [Block((first_row, 2), [[value] for value in table_rows(table.inputs, [values])[0]])]
     for matrix, marks in _marks(line, position_cost):
         blocks[matrix.name] = [*_labels(line), *marks] if line.tests else []
     return blocks
+
+
+def _table_blocks(table: Table, rows: Sequence[Values]) -> list[Block]:
+    """The values, and a height for each row whose text wraps in the template's columns."""
+    values = Block((HEADER_ROW + 1, 1), table_rows(table.inputs, rows))
+    styled = replace(values, styles=[style_of(entry) for entry in table.inputs])
+    heights = wrapped_heights(Page(table.name, [styled], [width_of(entry) for entry in table.inputs]))
+    return [values, *(Block((row, 1), [[]], height=height) for row, height in heights.items())]
 
 
 def input_pages(line: Line, money_format: str = MONEY_FORMAT, time_format: str = "General") -> list[Page]:

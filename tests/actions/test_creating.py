@@ -3,6 +3,7 @@
 import zipfile
 from dataclasses import replace
 
+import openpyxl
 import pytest
 
 from lbq_xl.actions import solving
@@ -116,3 +117,11 @@ def test_a_name_under_which_excel_would_refuse_the_macros_is_refused(tmp_path):
     with pytest.raises(InputError, match=r"Try line\.xlsm"):
         new_workbook(tmp_path / "line.xlsx")
     assert not list(tmp_path.iterdir())
+
+
+def test_a_row_is_as_tall_as_its_wrapped_text(tmp_path):
+    words = "Fit the four rubber feet. " * 4  # 104 characters in a column of 36: three lines of 13 points at least
+    write_workbook(tmp_path / "line.xlsm", Line([Task("a", 1, description=words), Task("b", 1, description="Fit")], 2))
+    rows = openpyxl.load_workbook(tmp_path / "line.xlsm")["Tasks"].row_dimensions
+    assert rows[5].height >= 3 * 13
+    assert rows[6].height is None
