@@ -11,6 +11,7 @@ from lbq_xl.line.clock import Clock, clock_for
 RuleKind = Literal["together", "apart", "stations", "require", "forbid"]
 FinalTest = Literal["optional", "always", "never"]
 Goal = Literal["least cost", "shortest cycle"]
+ExtraOperators = Literal["where needed", "anywhere"]
 
 
 def _as_ids(owner: object, *fields: str) -> None:
@@ -21,9 +22,20 @@ def _as_ids(owner: object, *fields: str) -> None:
         object.__setattr__(owner, name, tuple(dict.fromkeys(map(str, many))))
 
 
+def _as_tables(owner: object, *fields: str) -> None:
+    """Store each field as a dict of its own, by name."""
+    for name in fields:
+        object.__setattr__(owner, name, {str(key): value for key, value in getattr(owner, name).items()})
+
+
 @dataclass(frozen=True)
 class Task:
-    """One assembly task. In the paper: t, PT, d, Clin, CF and CE. Its costs are per defect."""
+    """One assembly task. In the paper: t, PT, d, Clin, CF and CE, whose costs are per defect.
+
+    `uses` gives its amount of each of the line's limits. The `model_` fields replace a figure for the models that
+    they name, and a time of 0 there means that the model skips the task. A task with a `choice` is done only if
+    its `option` is taken. `task_cost` is per unit that gets the task.
+    """
 
     id: str
     time: float
@@ -34,10 +46,20 @@ class Task:
     final_repair_cost: float = 0.0
     external_failure_cost: float = 0.0
     current_station: int | None = None
+    time_sd: float = 0.0
+    equipment: Sequence[str] = ()
+    uses: Mapping[str, float] = field(default_factory=dict, hash=False)
+    model_times: Mapping[str, float] = field(default_factory=dict, hash=False)
+    model_time_sds: Mapping[str, float] = field(default_factory=dict, hash=False)
+    model_defect_rates: Mapping[str, float] = field(default_factory=dict, hash=False)
+    choice: str | None = None
+    option: str | None = None
+    task_cost: float = 0.0
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "id", str(self.id))
-        _as_ids(self, "predecessors")
+        _as_ids(self, "predecessors", "equipment")
+        _as_tables(self, "uses", "model_times", "model_time_sds", "model_defect_rates")
 
 
 @dataclass(frozen=True)
@@ -45,7 +67,8 @@ class Inspection:
     """One test on offer. In the paper: tau, OT, PI, H, PR with CP, CO, FC and Clin.
 
     `position_costs` maps a task to what it adds to each repair when it is done at an earlier station.
-    Without a `repair_cost`, equation (25) derives one.
+    Without a `repair_cost`, equation (25) derives one. `detection` gives the share of a checked task's defects
+    that the test finds, where that is not all. The fields that a Task has too mean the same here.
     """
 
     id: str
@@ -59,11 +82,17 @@ class Inspection:
     fixed_repair_cost: float = 0.0
     repair_cost: float | None = None
     current_station: int | None = None
+    time_sd: float = 0.0
+    equipment: Sequence[str] = ()
+    uses: Mapping[str, float] = field(default_factory=dict, hash=False)
+    model_times: Mapping[str, float] = field(default_factory=dict, hash=False)
+    model_time_sds: Mapping[str, float] = field(default_factory=dict, hash=False)
+    detection: Mapping[str, float] = field(default_factory=dict, hash=False)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "id", str(self.id))
-        object.__setattr__(self, "position_costs", {str(i): cost for i, cost in self.position_costs.items()})
-        _as_ids(self, "checks", "predecessors", "hidden_by")
+        _as_ids(self, "checks", "predecessors", "hidden_by", "equipment")
+        _as_tables(self, "position_costs", "uses", "model_times", "model_time_sds", "detection")
 
     @property
     def needs(self) -> tuple[str, ...]:
@@ -105,6 +134,8 @@ class Line:
 
     No `final_test_cost` means that no final test is on offer. Only the goal "shortest cycle" can do
     without a `cycle_time`. `demand` (units per period) changes no plan; it is for reporting.
+    `models` gives each model's share, on any scale, and `limits` the most of each that one station may use.
+    `any_order` confirms that a line without precedence is meant so.
     """
 
     tasks: Sequence[Task]
@@ -121,10 +152,23 @@ class Line:
     current_final_test: bool = False
     demand: float | None = None
     goal: Goal = "least cost"
+    models: Mapping[str, float] = field(default_factory=dict, hash=False)
+    equipment_costs: Mapping[str, float] = field(default_factory=dict, hash=False)
+    limits: Mapping[str, float] = field(default_factory=dict, hash=False)
+    max_operators_per_station: int = 1
+    extra_operators: ExtraOperators = "where needed"
+    max_operators: int | None = None
+    overload_allowance: float = 0.0
+    service_level: float = 0.95
+    max_equipment_per_station: int | None = None
+    final_test_detection: float = 1.0
+    repeat_checks: bool = False
+    any_order: bool = False
 
     def __post_init__(self) -> None:
         for name in ("tasks", "tests", "rules"):
             object.__setattr__(self, name, tuple(getattr(self, name)))
+        _as_tables(self, "models", "equipment_costs", "limits")
 
     @cached_property
     def task_by_id(self) -> Mapping[str, Task]:

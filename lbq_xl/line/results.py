@@ -106,6 +106,7 @@ class Result(Evaluation):
     stopped: bool = False
     cycle_time_bound: float | None = None
     today: Evaluation | None = None
+    problems: tuple[Problem, ...] = ()
 
     @property
     def gap(self) -> float:
@@ -135,6 +136,18 @@ class Comparison:
     def relative_saving(self, baseline: Result) -> float:
         """One term of the mean in equation (22)."""
         return self.saving(baseline) / baseline.total_cost if baseline.total_cost else 0.0
+
+
+@dataclass(frozen=True)
+class Frontier:
+    """The plans that no other beats on both cost and defective ppm, cheapest first.
+
+    A plan that is not "optimal" is not proved to belong. `is_complete` means that no such plan is left out.
+    """
+
+    plans: tuple[Result, ...]
+    is_complete: bool
+    today: Evaluation | None = None
 
 
 @dataclass(frozen=True)
