@@ -121,7 +121,8 @@ class Page:
 
     `widths` are in characters. Rows down to `header_row` stay in view, and that row repeats in print.
     An `optional` page has nothing to tell: it clears an earlier one, and is not worth a new sheet.
-    `new_page_at` is a row that starts a printed page, and `print_to` the last cell to print; a book may ignore both.
+    `page_breaks` are rows that start a printed page. `print_to` is the last cell to print; a book may ignore it.
+    `second_header_row` is that of a table further down. It repeats in print too, but does not stay in view.
     """
 
     name: str
@@ -133,8 +134,14 @@ class Page:
     landscape: bool = False
     one_page: bool = False
     optional: bool = False
-    new_page_at: int | None = None
+    page_breaks: Sequence[int] = ()
     print_to: Position | None = None
+    second_header_row: int | None = None
+
+    @property
+    def repeated_row(self) -> int | None:
+        """The row that heads each printed page after its own. A sheet can have only one."""
+        return self.second_header_row or self.header_row
 
     @property
     def pages_across(self) -> int:

@@ -212,7 +212,7 @@ def test_a_new_cell_without_a_style_takes_its_columns(tmp_path):
 
 
 def test_a_page_too_wide_to_print_on_one_keeps_its_first_column_in_view(path):
-    write(path, Page("Wide", [Block((9, 100), [[1.0]])], [6.5] * 100, header_row=4, new_page_at=9))
+    write(path, Page("Wide", [Block((9, 100), [[1.0]])], [6.5] * 100, header_row=4, page_breaks=[9]))
     sheet = values(path)["Wide"]
     assert (sheet.freeze_panes, sheet.print_title_cols, sheet.print_title_rows) == ("B5", "$A:$A", "$4:$4")
     assert (sheet.page_setup.fitToWidth, [after.id for after in sheet.row_breaks.brk]) == (3, [8])

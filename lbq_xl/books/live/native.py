@@ -118,8 +118,8 @@ class Windows:
         for name, value in wanted.items():
             if getattr(setup, name) != value:  # each change waits for the printer driver
                 setattr(setup, name, value)
-        if page.new_page_at:
-            sheet.range(f"A{page.new_page_at}").api.EntireRow.PageBreak = _MANUAL_BREAK
+        for row in page.page_breaks:
+            sheet.range(f"A{row}").api.EntireRow.PageBreak = _MANUAL_BREAK
 
     def set_series_values(self, series: Any, cells: Any) -> None:
         series.api.Values = cells.api
@@ -211,8 +211,8 @@ class Mac:
         setup.fit_to_pages_wide.set(page.pages_across)
         setup.fit_to_pages_tall.set(1 if page.one_page else 9999)
         setup.print_title_rows.set(_title_rows(page))
-        if page.new_page_at:
-            sheet.api.rows[page.new_page_at].page_break.set(self._k.page_break_manual)
+        for row in page.page_breaks:
+            sheet.api.rows[row].page_break.set(self._k.page_break_manual)
 
     def set_series_values(self, series: Any, cells: Any) -> None:
         series.api.series_values.set(cells.api)
@@ -240,4 +240,4 @@ def native_for(book: Any) -> Native:
 
 
 def _title_rows(page: Page) -> str:
-    return f"${page.header_row}:${page.header_row}" if page.header_row else ""
+    return f"${page.repeated_row}:${page.repeated_row}" if page.repeated_row else ""

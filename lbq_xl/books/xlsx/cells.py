@@ -76,8 +76,8 @@ def _lay_out(file: excelize.File, page: Page) -> None:
         corner, pane = cell_name((rows + 1, columns + 1)), "bottomRight" if columns else "bottomLeft"
         panes = excelize.Panes(freeze=True, x_split=columns, y_split=rows, top_left_cell=corner, active_pane=pane)
         file.set_panes(sheet, panes)
-    if page.new_page_at:
-        file.insert_page_break(sheet, cell_name((page.new_page_at, 1)))
+    for row in page.page_breaks:
+        file.insert_page_break(sheet, cell_name((row, 1)))
 
 
 def _set_up_printing(file: excelize.File, page: Page, *, is_new: bool) -> None:

@@ -75,6 +75,6 @@ def _make_room(package: Package, page: Page, *, hidden: bool) -> None:
         workbook.add_sheet(package, page.name, hidden=hidden)
     if page.print_to:
         workbook.define(package, "_xlnm.Print_Area", reference(page.name, (1, 1), page.print_to), page.name)
-    elif row := page.header_row:
+    elif row := page.repeated_row:
         titles = [*(["$A:$A"] if page.pages_across > 1 else []), f"${row}:${row}"]
         workbook.define(package, "_xlnm.Print_Titles", ",".join(f"{quoted(page.name)}!{t}" for t in titles), page.name)

@@ -67,7 +67,7 @@ def inspections_page(outcome: Evaluation, context: Context) -> Page:
     ]
     # No header row: the first table's would stay in view, and repeat in print, over the second.
     is_long = 2 * len(tests) + len(tasks) > _ROWS_ON_A_PAGE  # a reason takes two lines
-    return Page("Inspections", blocks, fitting, landscape=True, new_page_at=below if is_long else None)
+    return Page("Inspections", blocks, fitting, landscape=True, page_breaks=[below] * is_long)
 
 
 def _costs(test: Verdict) -> list[float]:

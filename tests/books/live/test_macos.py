@@ -97,7 +97,7 @@ def test_a_page_is_written_in_one_event_with_its_chart_and_print_set_up(excel, c
     style = Style(number_format="0.00", bold=True, fill=theme.PANEL, align="right", wrap=True, rule=theme.INK, indent=1)
     blocks = [Block((1, 1), [["Title"]], [theme.TITLE], span=3, height=20), Block((2, 1), [["007", 1, 2]], [style] * 3)]
     chart = Chart("Loads", "column", Area("Ours", (1, 1), (2, 3)), [theme.NAVY], (4, 1), (9, 3), lines=1)
-    excel.book.refill(Page("Ours", blocks, [9, 9, 9], [chart], header_row=3, new_page_at=2))
+    excel.book.refill(Page("Ours", blocks, [9, 9, 9], [chart], header_row=3, page_breaks=[2]))
 
     assert not caplog.records, "something was refused"
     assert excel.sent("[A1:C2].value.set()") == [[[["'Title", "", ""], ["'007", 1.0, 2.0]]]]
