@@ -10,7 +10,7 @@ from lbq_xl import solvers
 from lbq_xl.actions.pools import dask_pool, interrupts_held_back, local_pool
 from lbq_xl.actions.reporting import Done, finish, reported_inputs, scenario_warnings
 from lbq_xl.actions.results import publish_scenarios
-from lbq_xl.actions.trouble import explain
+from lbq_xl.actions.unexpected import explain
 from lbq_xl.actions.wording import SweepProgress
 from lbq_xl.books.book import Book
 from lbq_xl.line.problems import InputError, LbqError, Problem, counted

@@ -70,13 +70,13 @@ class Archive:
 
     def sheet(self, part: str, name: str) -> list[bytes]:
         """A sheet's XML in pieces, without its empty cells. Its size is judged before any of it is parsed."""
-        trouble = f"The sheet {name} is too large"
-        pieces = list(self._within_limits(_without_empty_cells(self._pieces(part)), trouble))
+        too_large = f"The sheet {name} is too large"
+        pieces = list(self._within_limits(_without_empty_cells(self._pieces(part)), too_large))
         prefix = _prefix(pieces[0]) if pieces else b""
         for tag, most, what in ((b"row", MOST_ROWS, "rows"), (b"c", MOST_CELLS, "cells")):
             if sum(piece.count(b"</%b%b>" % (prefix, tag)) for piece in pieces) > most:
                 raise InputError(
-                    f"{trouble}: it has more than {most:,} filled {what}. Clear those that are not needed. "
+                    f"{too_large}: it has more than {most:,} filled {what}. Clear those that are not needed. "
                     f"The limit for a line is {MOST_TASKS:,} tasks and {MOST_TESTS:,} tests."
                 )
         return pieces
@@ -92,13 +92,13 @@ class Archive:
                 yield piece
                 piece = stream.read(_MB)
 
-    def _within_limits(self, pieces: Iterator[bytes], trouble: str) -> Iterator[bytes]:
+    def _within_limits(self, pieces: Iterator[bytes], too_large: str) -> Iterator[bytes]:
         size = tags = 0
         for piece in pieces:
             size, tags = size + len(piece), tags + piece.count(b"<")
             if size > MOST_PART_MB * _MB or tags > _MOST_TAGS:
                 raise InputError(
-                    f"{trouble}: its contents expand past the limit of {MOST_PART_MB} MB or {MOST_CELLS:,} cells. "
+                    f"{too_large}: its contents expand past the limit of {MOST_PART_MB} MB or {MOST_CELLS:,} cells. "
                     f"Clear what is not needed. The limit for a line is {MOST_TASKS:,} tasks and {MOST_TESTS:,} tests."
                 )
             yield piece

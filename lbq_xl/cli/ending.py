@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from lbq_xl.actions.trouble import explain
+from lbq_xl.actions.unexpected import explain
 from lbq_xl.cli import json_output, terminal
 from lbq_xl.cli.commands import app
 from lbq_xl.line.problems import InputError, LbqError, NoPlanError
@@ -21,8 +21,8 @@ def run(arguments: Sequence[str]) -> int:
         if ending.code != _INTERRUPTED:
             return int(ending.code or 0)
         error = LbqError("Interrupted.")
-    except Exception as trouble:
-        error = trouble if isinstance(trouble, LbqError) else LbqError(explain(trouble))
+    except Exception as cause:
+        error = cause if isinstance(cause, LbqError) else LbqError(explain(cause))
     terminal.show_problems(error.problems)
     return _failed(error, arguments)
 

@@ -13,7 +13,7 @@ from lbq_xl.actions import solving
 from lbq_xl.actions.matrices import update_matrices
 from lbq_xl.actions.scenarios import sweep
 from lbq_xl.actions.sharing import share
-from lbq_xl.actions.trouble import explain
+from lbq_xl.actions.unexpected import explain
 from lbq_xl.actions.wording import SweepProgress, progress_line
 from lbq_xl.books.publishing import STATUS_NAME, our_sheets, set_status
 from lbq_xl.books.saving import ensure_writable

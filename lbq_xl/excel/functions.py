@@ -5,7 +5,7 @@ from typing import Any
 
 import xlwings
 
-from lbq_xl.actions.trouble import explain
+from lbq_xl.actions.unexpected import explain
 from lbq_xl.books.inputs import input_grids
 from lbq_xl.books.live.book import LiveBook
 from lbq_xl.excel.arguments import Argument, AsGiven, given

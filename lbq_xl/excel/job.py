@@ -1,12 +1,13 @@
 """What the processes that serve one open workbook share: a lock, and a request to stop."""
 
 import hashlib
-import sqlite3
 import tempfile
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
+
+from filelock import FileLock, Timeout
 
 
 @dataclass(frozen=True)
@@ -18,22 +19,13 @@ class Job:
 
     @contextmanager
     def turn(self) -> Iterator[bool]:
-        """Hold the workbook's lock, or yield False if another process does.
-
-        SQLite locks a file the same way on every system, and the system frees it when its holder dies.
-        """
-        with closing(sqlite3.connect(self._file("lock"), timeout=0.1, isolation_level=None)) as lock:
-            try:
-                lock.execute("PRAGMA journal_mode = OFF")
-                lock.execute("BEGIN EXCLUSIVE")
-            except sqlite3.OperationalError as error:
-                if error.sqlite_errorcode != sqlite3.SQLITE_BUSY:
-                    raise
-                is_ours = False
-            else:
-                is_ours = True
+        """Hold the workbook's lock, or yield False if another process does. The system frees it if we die."""
+        lock = FileLock(self._file("lock"), timeout=0.1)
+        with ExitStack() as held:
+            with suppress(Timeout):
+                held.enter_context(lock)
                 self._file("stop").unlink(missing_ok=True)
-            yield is_ours
+            yield lock.is_locked
 
     def ask_to_stop(self) -> None:
         self._file("stop").touch()

@@ -8,7 +8,7 @@ from unicodedata import normalize
 
 import xlwings
 
-from lbq_xl.actions.trouble import explain
+from lbq_xl.actions.unexpected import explain
 from lbq_xl.excel.connection import Connection, OutOfReach
 from lbq_xl.excel.job import Job
 

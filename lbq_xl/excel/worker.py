@@ -6,7 +6,7 @@ import sys
 from importlib import import_module
 from typing import Any
 
-from lbq_xl.actions.trouble import explain
+from lbq_xl.actions.unexpected import explain
 from lbq_xl.excel.connection import Connection, OutOfReach
 from lbq_xl.excel.job import Job
 

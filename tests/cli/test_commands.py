@@ -195,16 +195,16 @@ def test_no_plan_exits_3_with_the_cells_to_look_at(lbq):
 
 
 @pytest.mark.parametrize(
-    ("trouble", "word", "message"),
+    ("error", "word", "message"),
     [
         (NoPlanInTimeError("none in time"), "unsolved", "none in time"),
         (KeyboardInterrupt(), "error", "Interrupted."),
         (KeyError("x"), "error", "Something unexpected went wrong (KeyError: 'x'). Details are in "),
     ],
 )
-def test_anything_else_exits_1_with_one_line(lbq, monkeypatch, trouble, word, message):
+def test_anything_else_exits_1_with_one_line(lbq, monkeypatch, error, word, message):
     def fail(*_, **__):
-        raise trouble
+        raise error
 
     monkeypatch.setattr(solving.solvers, "solve", fail)
     ending = lbq("solve", "line.xlsx", "--json")

@@ -29,7 +29,7 @@ def new_workbook(first_sheet: str, title: str) -> bytes:
         return _saved(file)
 
 
-def dressed(
+def formatted(
     package: Package, pages: Iterable[Page], blocks: Mapping[str, Sequence[Block]]
 ) -> tuple[Package, dict[Style, int]]:
     """The workbook with these pages' sheets set up and ready for these blocks, and the number of each style."""

@@ -37,14 +37,14 @@ class Changes:
 
 def changed(data: bytes, changes: Changes, suffix: str) -> bytes:
     """The workbook with these changes, as a file whose name ends in `suffix`."""
-    from lbq_xl.books.xlsx.lending import dress  # here, so that a command that only reads does not load excelize
+    from lbq_xl.books.xlsx.formatting import add_formats  # here, so that reading alone does not load excelize
 
     package, blocks = Package(data), changes.blocks()
     cells = {name: _cells(blocks[name]) for name in changes.pages}
     for name, page in changes.pages.items():
         _make_room(package, page, hidden=name in changes.hidden)
         blocks[name] += refit_tables(package, package.sheets()[name], cells[name])
-    sheets, styles = package.sheets(), dress(package, changes.pages, blocks)
+    sheets, styles = package.sheets(), add_formats(package, changes.pages, blocks)
     for name in blocks:
         heights = wrapped_heights(changes.pages[name]) if name in changes.pages else {}
         package.put(sheets[name], with_blocks(package.text(sheets[name]), blocks[name], styles, heights))

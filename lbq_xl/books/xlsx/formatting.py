@@ -1,4 +1,4 @@
-"""Lends excelize sheets without their cells, and takes back only what we asked it to write.
+"""Has excelize format copies of sheets without their cells, and keeps only what we asked it to write.
 
 It rewrites every part that it reads, and drops what it does not know, such as check boxes in cells.
 """
@@ -7,7 +7,7 @@ import re
 from collections.abc import Mapping, Sequence
 from xml.etree import ElementTree
 
-from lbq_xl.books.xlsx.cells import dressed
+from lbq_xl.books.xlsx.cells import formatted
 from lbq_xl.books.xlsx.package import (
     MAIN,
     OFFICE_TYPE,
@@ -40,20 +40,20 @@ _LEAST_STYLES = (
 )
 
 
-def dress(package: Package, pages: Mapping[str, Page], blocks: Mapping[str, Sequence[Block]]) -> dict[Style, int]:
+def add_formats(package: Package, pages: Mapping[str, Page], blocks: Mapping[str, Sequence[Block]]) -> dict[Style, int]:
     """Set up these pages' empty sheets, and give the workbook all that these blocks need but their cells."""
     workbook, sheets, styles = package.workbook, package.sheets(), _styles_part(package)
-    lent = package.only([TYPES, relations_part(""), workbook, relations_part(workbook)])
-    lent.put(_STYLES, package.plain(styles))
+    copy = package.only([TYPES, relations_part(""), workbook, relations_part(workbook)])
+    copy.put(_STYLES, package.plain(styles))
     for name in blocks:
-        lent.put(sheets[name], _without_cells(package.plain(sheets[name])))
-    back, numbers = dressed(lent, pages.values(), blocks)
+        copy.put(sheets[name], _without_cells(package.plain(sheets[name])))
+    back, numbers = formatted(copy, pages.values(), blocks)
 
     for name in blocks:
         part = sheets[name]
         sheet = _without_cells(back.text(part))
         package.put(part, sheet if name in pages else _with_merges_and_links(package.plain(part), sheet))
-    package.put(styles, _FONT.sub(_in_order, _with_new_styles(lent.text(_STYLES), back.text(_STYLES))))
+    package.put(styles, _FONT.sub(_in_order, _with_new_styles(copy.text(_STYLES), back.text(_STYLES))))
     return numbers
 
 
@@ -68,9 +68,9 @@ def _styles_part(package: Package) -> str:
     return package.add(package.workbook, "styles", "xl/styles{}.xml", kind, _LEAST_STYLES.encode())[0]
 
 
-def _with_merges_and_links(sheet: str, lent: str) -> str:
+def _with_merges_and_links(sheet: str, copy: str) -> str:
     for tag in ("mergeCells", "hyperlinks"):
-        if found := element(tag).search(lent):
+        if found := element(tag).search(copy):
             child = found[0].replace("<hyperlinks>", f'<hyperlinks xmlns:r="{RELATION}">', 1)
             sheet = with_child(sheet, tag, child, SHEET_ORDER)
     return sheet
