@@ -30,18 +30,11 @@ __all__ = [
 
 def read(path: str | os.PathLike[str]) -> Line:
     """The line in a workbook. An InputError lists every problem with its cell."""
-    from contextlib import closing
-    from pathlib import Path
-
     from lbq_xl.books.file_reader import FileReader
-    from lbq_xl.books.inputs import input_grids
-    from lbq_xl.sheets.reading import read_line
+    from lbq_xl.books.inputs import read_inputs
 
-    with closing(FileReader(Path(path))) as book:
-        reading = read_line(input_grids(book))
-    if reading.line is None:
-        raise InputError(reading.problems)
-    return reading.line
+    with FileReader(path) as book:
+        return read_inputs(book).valid_line
 
 
 def solve(

@@ -7,10 +7,11 @@ from dataclasses import replace
 from pathlib import Path
 
 from lbq_xl.actions.memory import keep
+from lbq_xl.actions.reporting import Inputs
 from lbq_xl.actions.results import NO_RESULTS, current_pages
 from lbq_xl.books import freshness
 from lbq_xl.books.file import FileBook
-from lbq_xl.books.inputs import input_grids
+from lbq_xl.books.inputs import read_inputs
 from lbq_xl.books.publishing import publish, set_status
 from lbq_xl.books.saving import ensure_writable, save_atomically
 from lbq_xl.line.model import Line
@@ -70,8 +71,9 @@ def _emptied_template(target: Path | str) -> Iterator[FileBook]:
     """The template with no trace of the example, saved as `target` when the block ends."""
     ensure_free(target)
     with FileBook(template_path()) as book:
-        publish(book, [_emptied(page) for page in current_pages(book)])
-        for sheet, grid in input_grids(book).items():
+        reading = read_inputs(book)
+        publish(book, [_emptied(page) for page in current_pages(book, Inputs(reading))])
+        for sheet, grid in reading.survey.grids.items():
             book.edit(sheet, [Block(cell, [[None]]) for cell in grid.cells if is_value_cell(sheet, cell)])
         set_example_note(book, None)
         keep(book, {})

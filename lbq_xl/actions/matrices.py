@@ -1,21 +1,22 @@
 """Update matrices: brings OT, H, PR and CP into line with Tasks and Tests, on any book."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 from lbq_xl.books import freshness
 from lbq_xl.books.book import Book
-from lbq_xl.books.inputs import input_grids
+from lbq_xl.books.inputs import input_grids, read_inputs
 from lbq_xl.line.problems import InputError, counted, listed, named
 from lbq_xl.sheets import layout
-from lbq_xl.sheets.input_pages import empty_matrix_page
+from lbq_xl.sheets.input_pages import matrix_page
 from lbq_xl.sheets.matrix_update import GONE, Update, matrix_update
-from lbq_xl.sheets.reading import read_ids, read_line
+from lbq_xl.sheets.reading import read_ids
 
 _NOUNS = {layout.TASKS.name: "task", layout.TESTS.name: "test"}
 
 
 def update_matrices(book: Book) -> str:
-    """Give the sentence for the status line. Only trouble with the IDs themselves stops it, before any change."""
+    """Give the sentence for the status line. Only a fault in the IDs themselves stops it, before any change."""
     grids = input_grids(book)
     tasks, tests = read_ids(grids)
     if not tasks:
@@ -25,7 +26,7 @@ def update_matrices(book: Book) -> str:
         grid = grids.get(matrix.name)
         if grid is None or not grid.cells:
             if tests:
-                book.refill(empty_matrix_page(matrix, tasks, tests, grid.name if grid else matrix.name))
+                book.refill(replace(matrix_page(matrix, tasks, tests), name=grid.name if grid else matrix.name))
                 made.append(matrix.name)
         elif update := matrix_update(grid, tasks, tests):
             updates.append(update)
@@ -35,8 +36,7 @@ def update_matrices(book: Book) -> str:
             unclear.append(grid.name)
     has_changed = bool(made) or any(update.blocks for update in updates)
     if has_changed:  # marks that only moved outdate no results
-        grids = input_grids(book)
-        freshness.refresh(book, grids, read_line(grids).line)
+        freshness.refresh(book, read_inputs(book))
     size = f"{counted(len(tasks), 'task')} and {counted(len(tests), 'test')}"
     opening = f"The matrices {'now' if has_changed else 'already'} match {size}."
     return " ".join([*([opening] if updates or not unclear else []), *_details(updates, made, unclear)])

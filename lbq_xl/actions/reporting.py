@@ -11,8 +11,7 @@ from lbq_xl.books.book import Book
 from lbq_xl.books.inputs import input_grids
 from lbq_xl.books.publishing import our_sheets, publish, set_status
 from lbq_xl.line.model import Line
-from lbq_xl.line.problems import InputError, LbqError, Problem, counted, named
-from lbq_xl.sheets.grid import Grid
+from lbq_xl.line.problems import LbqError, Problem, counted, named
 from lbq_xl.sheets.reading import Reading, read_line
 from lbq_xl.sheets.reading.cells import quoted
 from lbq_xl.sheets.report.checks import checks_page
@@ -34,19 +33,16 @@ class Done(Generic[Outcome]):
 class Inputs:
     """A workbook's inputs as they were when the action began. In Excel, the planner may have typed on since."""
 
-    grids: Mapping[str, Grid]
     reading: Reading
 
     @property
     def line(self) -> Line:
-        if self.reading.line is None:
-            raise InputError(self.reading.problems)
-        return self.reading.line
+        return self.reading.valid_line
 
 
 @contextmanager
 def reported_inputs(book: Book) -> Iterator[Inputs]:
-    """The book's inputs. Trouble with them, here or in the block, is reported in the book and raised with its cells."""
+    """The book's inputs. A problem with them, here or in the block, is put in the book and raised with its cells."""
     try:
         grids = input_grids(book)
     except LbqError as error:
@@ -54,14 +50,14 @@ def reported_inputs(book: Book) -> Iterator[Inputs]:
         raise
     reading = read_line(grids)
     try:
-        yield Inputs(grids, reading)
+        yield Inputs(reading)
     except LbqError as error:
         located = (problem if problem.places else reading.locate(problem) for problem in error.problems)
         warnings = (problem for problem in reading.problems if problem.is_warning)
         error.problems = tuple(dict.fromkeys((*located, *warnings)))
         if grids:  # without a single input sheet it is someone else's workbook, and no place for ours
             _report(book, wording.failed(error), error.problems)
-            freshness.refresh(book, grids, reading.line)
+            freshness.refresh(book, reading)
         else:
             set_status(book, str(error))
         raise

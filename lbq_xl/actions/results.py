@@ -9,7 +9,7 @@ from lbq_xl.actions.memory import Record, as_record, as_result, as_row, keep, re
 from lbq_xl.actions.reporting import Inputs
 from lbq_xl.books import freshness
 from lbq_xl.books.book import Book
-from lbq_xl.books.inputs import input_grids
+from lbq_xl.books.inputs import read_inputs
 from lbq_xl.books.publishing import our_sheets, publish
 from lbq_xl.line.model import Line
 from lbq_xl.line.problems import InputError
@@ -17,7 +17,6 @@ from lbq_xl.line.results import Comparison, Evaluation, Result, evaluate_today
 from lbq_xl.sheets.freshness import NOTICE_STYLE, SUMMARY_CELL, fingerprint
 from lbq_xl.sheets.layout import SCENARIOS
 from lbq_xl.sheets.page import Block, Content, Formula, Page, reference
-from lbq_xl.sheets.reading import read_line
 from lbq_xl.sheets.report import Context, result_pages
 from lbq_xl.sheets.report.comparison import COMPARISON, comparison_page
 from lbq_xl.sheets.report.line_picture import line_page
@@ -49,15 +48,16 @@ def publish_plan(book: Book, inputs: Inputs, outcome: Evaluation, comparison: Co
 
 def republish(book: Book) -> None:
     """Publish the recorded results again, as of when they were solved."""
-    publish(book, current_pages(book))
-    _vouch(book, _inputs(book), recall(book))
+    inputs = Inputs(read_inputs(book))
+    publish(book, current_pages(book, inputs))
+    _vouch(book, inputs, recall(book))
 
 
 def publish_scenarios(book: Book, inputs: Inputs, rows: Sequence[ScenarioRow]) -> None:
     record = {**_stamp(), "inputs": _scenarios_fingerprint(inputs), "rows": [asdict(row) for row in rows]}
     publish(book, [scenarios_page(rows, _context(inputs, record))])
     keep(book, recall(book) | {"scenarios": record})
-    freshness.refresh(book, inputs.grids, inputs.reading.line)
+    freshness.refresh(book, inputs.reading)
     if freshness.is_current(book, inputs.reading.line):
         _mark(book, SCENARIO_RESULTS, is_current=True)
 
@@ -67,9 +67,9 @@ def mark_scenarios(book: Book, inputs: Inputs) -> None:
     _mark(book, SCENARIO_RESULTS, is_current=_current_sweep(recall(book), inputs) is not None)
 
 
-def current_pages(book: Book) -> list[Page]:
+def current_pages(book: Book, inputs: Inputs) -> list[Page]:
     """Every page of results that belongs to the book's inputs as they are now, with values only."""
-    inputs, records = _inputs(book), recall(book)
+    records = recall(book)
     record, line = records.get("plan"), inputs.reading.line
     if record is None:
         raise InputError("This workbook has no results yet. Solve it first.")
@@ -83,14 +83,9 @@ def current_pages(book: Book) -> list[Page]:
     return [page for page in pages if not page.optional]
 
 
-def _inputs(book: Book) -> Inputs:
-    grids = input_grids(book)
-    return Inputs(grids, read_line(grids))
-
-
 def _vouch(book: Book, inputs: Inputs, records: dict[str, Record]) -> None:
     """The recorded plan is of these inputs. Say which of the other pages are too."""
-    freshness.record(book, inputs.grids, inputs.line)
+    freshness.record(book, inputs.reading)
     _mark(book, COMPARISON, is_current=bool(records["plan"]["baselines"]))
     _mark(book, SCENARIO_RESULTS, is_current=_current_sweep(records, inputs) is not None)
 
@@ -118,7 +113,7 @@ def _current_sweep(records: dict[str, Record], inputs: Inputs) -> Record | None:
 
 
 def _scenarios_fingerprint(inputs: Inputs) -> str:
-    line, sheet = inputs.reading.line, inputs.grids.get(SCENARIOS.name)
+    line, sheet = inputs.reading.line, inputs.reading.survey.grids.get(SCENARIOS.name)
     cells = sorted(sheet.cells.items()) if sheet else []
     spelt = [(position, f"{value:.12g}" if isinstance(value, float) else value) for position, value in cells]
     return hashlib.sha256(ascii((line and fingerprint(line), spelt)).encode()).hexdigest()[:32]

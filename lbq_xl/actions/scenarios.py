@@ -48,7 +48,7 @@ def sweep(
 ) -> Done[list[Swept]]:
     """Publish a row for each scenario. They run on the Dask `scheduler`, or else in a process per core."""
     with reported_inputs(book) as inputs:
-        scenarios = read_scenarios(inputs.grids)
+        scenarios = read_scenarios(inputs.reading)
         jobs = _jobs(scenarios)
         endings: dict[int, Ending] = {
             row: InputError(scenario.reading.problems) for row, scenario in enumerate(scenarios) if row not in jobs

@@ -4,19 +4,19 @@ import tempfile
 from dataclasses import replace
 from pathlib import Path
 
+from lbq_xl.actions.reporting import Inputs
 from lbq_xl.actions.results import current_pages
 from lbq_xl.books.book import Book
 from lbq_xl.books.file import FileBook, ensure_writable
 from lbq_xl.books.file_reader import FileReader
 from lbq_xl.books.freshness import FINGERPRINT_NAME
-from lbq_xl.books.inputs import input_grids
+from lbq_xl.books.inputs import read_inputs
 from lbq_xl.books.publishing import claim, publish, set_status
 from lbq_xl.line.problems import FileError, InputError, LbqError
 from lbq_xl.sheets import theme
 from lbq_xl.sheets.input_pages import input_pages
 from lbq_xl.sheets.layout import SCENARIOS
 from lbq_xl.sheets.page import Block, Page
-from lbq_xl.sheets.reading import read_line
 from lbq_xl.sheets.report.scenario_inputs import scenario_inputs_page
 from lbq_xl.sheets.report.scenarios import SCENARIO_RESULTS
 
@@ -44,12 +44,11 @@ def share(book: Book, target: Path | str) -> str:
 def _write(book: Book, target: Path) -> None:
     from lbq_xl.books.xlsx.cells import new_workbook  # here, as it loads excelize
 
-    pages, grids = current_pages(book), input_grids(book)
-    reading = read_line(grids)
-    assert reading.line is not None  # or the results would not be current
-    inputs = input_pages(reading.line, reading.money_format, reading.time_format)
+    reading = read_inputs(book)
+    pages = current_pages(book, Inputs(reading))
+    inputs = input_pages(reading.valid_line, reading.money_format, reading.time_format)
     if any(page.name == SCENARIO_RESULTS for page in pages):
-        inputs.append(scenario_inputs_page(grids[SCENARIOS.name]))
+        inputs.append(scenario_inputs_page(reading.survey.grids[SCENARIOS.name]))
     with tempfile.TemporaryDirectory() as folder:
         blank = Path(folder, "report.xlsx")
         blank.write_bytes(new_workbook(pages[0].name, "Line plan"))

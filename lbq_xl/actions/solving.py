@@ -24,7 +24,7 @@ def check(book: Book) -> Done[Line]:
         if too_long := list(tasks_too_long(line)):
             raise NoPlanError(too_long)
     message = f"No errors in {counted(len(line.tasks), 'task')} and {counted(len(line.tests), 'test')}."
-    if freshness.refresh(book, inputs.grids, line):
+    if freshness.refresh(book, inputs.reading):
         message += " The results are out of date: solve again."
     elif freshness.is_current(book, line):
         message += " The results are up to date."
@@ -90,7 +90,7 @@ def compare(
 def _scenarios_problems(inputs: Inputs) -> list[Problem]:
     """What is wrong on the Scenarios sheet alone. It stops no solve, so it counts as a warning."""
     try:
-        scenarios = read_scenarios(inputs.grids)
+        scenarios = read_scenarios(inputs.reading)
     except InputError as error:
         return [replace(problem, is_warning=True) for problem in error.problems if problem.places]
     return scenario_warnings(inputs, {scenario.name: scenario.reading.problems for scenario in scenarios})

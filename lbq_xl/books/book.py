@@ -7,7 +7,7 @@ from lbq_xl.sheets.grid import Grid
 from lbq_xl.sheets.page import Block, Page
 
 
-class Book(Protocol):
+class Readable(Protocol):
     def sheet_names(self) -> list[str]:
         """Every sheet in order, hidden ones too."""
 
@@ -17,6 +17,8 @@ class Book(Protocol):
     def names(self) -> Mapping[str, str]:
         """The workbook's defined names and what each refers to, without the `=`."""
 
+
+class Book(Readable, Protocol):
     def define(self, name: str, refers_to: str) -> None:
         """Add or replace a defined name: a range such as `'Summary'!$A$1`, or a constant in quotes."""
 

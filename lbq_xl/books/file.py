@@ -4,9 +4,8 @@ import tempfile
 import zipfile
 import zlib
 from collections.abc import Mapping, Sequence
-from contextlib import ExitStack
+from contextlib import AbstractContextManager, ExitStack
 from pathlib import Path
-from typing import Self
 from xml.etree.ElementTree import ParseError
 
 from openpyxl.formula.tokenizer import TokenizerError
@@ -23,7 +22,7 @@ __all__ = ["FileBook", "ensure_writable"]
 _UNWRITABLE = (RuntimeError, OSError, ValueError, zipfile.BadZipFile, zlib.error, ParseError, TokenizerError)
 
 
-class FileBook:
+class FileBook(AbstractContextManager["FileBook"]):
     """Gathers what is written to it, and applies it all at once when it is saved or read back."""
 
     def __init__(self, path: Path | str) -> None:
@@ -35,9 +34,6 @@ class FileBook:
         self._names = dict(self._reader.names())
         self._data = self.path.read_bytes()
         self._changes = Changes()
-
-    def __enter__(self) -> Self:
-        return self
 
     def __exit__(self, *_: object) -> None:
         self.close()

@@ -11,11 +11,11 @@ import warnings
 import zipfile
 import zlib
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from functools import cache, cached_property
 from pathlib import Path
 from string import digits
-from typing import Any, Self
+from typing import Any
 from xml.etree.ElementTree import Element, ParseError, XMLPullParser
 
 from openpyxl.packaging.relationship import get_dependents
@@ -45,7 +45,7 @@ _DAMAGE = (
 )
 
 
-class FileReader:
+class FileReader(AbstractContextManager["FileReader"]):
     """The reading half of a Book on disk, and a context manager. An unreadable file raises InputError."""
 
     def __init__(self, path: str | os.PathLike[str]) -> None:
@@ -59,9 +59,6 @@ class FileReader:
         except InputError:
             self.close()
             raise
-
-    def __enter__(self) -> Self:
-        return self
 
     def __exit__(self, *_: object) -> None:
         self.close()

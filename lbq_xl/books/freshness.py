@@ -3,24 +3,22 @@
 The notice on Start and Summary is a formula, so it needs no macro. What lbq-xl itself goes by is the fingerprint.
 """
 
-from collections.abc import Mapping
-
 from lbq_xl.books.book import Book
 from lbq_xl.books.publishing import our_sheets, publish
 from lbq_xl.line.model import Line
 from lbq_xl.sheets.freshness import NOTICE, NOTICE_NAME, NOTICE_STYLE, SUMMARY_CELL, fingerprint
-from lbq_xl.sheets.grid import Grid
 from lbq_xl.sheets.page import Block, Content, Formula, Page, reference, split_reference
+from lbq_xl.sheets.reading import Reading
 from lbq_xl.sheets.watch_page import VERDICT_CELL, WATCH, watch_page
 
 FINGERPRINT_NAME = "lbq_fingerprint"
 _NO_RESULTS = '"none"'
 
 
-def record(book: Book, grids: Mapping[str, Grid], line: Line) -> None:
-    """Note that the results just published are of this line, as read from these grids before solving."""
-    book.define(FINGERPRINT_NAME, f'"{fingerprint(line)}"')
-    publish(book, [watch_page(grids, line)], hidden=True)
+def record(book: Book, reading: Reading) -> None:
+    """Note that the results just published are of this reading, which was taken before solving."""
+    book.define(FINGERPRINT_NAME, f'"{fingerprint(reading.valid_line)}"')
+    publish(book, [watch_page(reading.survey)], hidden=True)
     _show(book, _verdict(book, ""))
 
 
@@ -36,12 +34,12 @@ def is_current(book: Book, line: Line | None) -> bool:
     return line is not None and book.names().get(FINGERPRINT_NAME) == f'"{fingerprint(line)}"'
 
 
-def refresh(book: Book, grids: Mapping[str, Grid], line: Line | None) -> bool:
+def refresh(book: Book, reading: Reading) -> bool:
     """Bring the notice into line with the inputs, and say whether there are results that are out of date."""
     if book.names().get(FINGERPRINT_NAME, _NO_RESULTS) == _NO_RESULTS:
         return False
-    if line is not None and is_current(book, line):
-        record(book, grids, line)  # the same line, though its rows may have been sorted since
+    if is_current(book, reading.line):
+        record(book, reading)  # the same line, though its rows may have been sorted since
         return False
     sheet = our_sheets(book).get(WATCH)
     # Formulas that have noticed are left to it, so that undoing the change still clears the notice.

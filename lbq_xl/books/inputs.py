@@ -1,21 +1,12 @@
 """Finds the input sheets of a workbook, wherever it is."""
 
 from collections.abc import Mapping
-from typing import Protocol
 
+from lbq_xl.books.book import Readable
 from lbq_xl.line.problems import InputError
 from lbq_xl.sheets.grid import Grid
 from lbq_xl.sheets.layout import FORMAT_NAME, FORMAT_VERSION, INPUT_SHEETS
-
-
-class Readable(Protocol):
-    """The reading half of a Book."""
-
-    def sheet_names(self) -> list[str]: ...
-
-    def read(self, sheet: str) -> Grid: ...
-
-    def names(self) -> Mapping[str, str]: ...
+from lbq_xl.sheets.reading import Reading, read_line
 
 
 def input_sheets(book: Readable) -> dict[str, str]:
@@ -33,6 +24,10 @@ def input_grids(book: Readable) -> dict[str, Grid]:
     """The cells of each input sheet that the workbook has, by the layout's name for it."""
     _ensure_known_format(book.names())
     return {name: book.read(sheet) for name, sheet in input_sheets(book).items()}
+
+
+def read_inputs(book: Readable) -> Reading:
+    return read_line(input_grids(book))
 
 
 def _ensure_known_format(names: Mapping[str, str]) -> None:

@@ -106,8 +106,5 @@ def _callers_line() -> Line:
     grids = input_grids(LiveBook(xlwings.Book.caller()))
     cells = {name: grid.cells for name, grid in grids.items()}
     if not _last_read or _last_read[0][0] != cells:
-        reading = read_line(grids)
-        if reading.line is None:
-            raise InputError(reading.problems)
-        _last_read[:] = [(cells, reading.line)]
+        _last_read[:] = [(cells, read_line(grids).valid_line)]
     return _last_read[0][1]

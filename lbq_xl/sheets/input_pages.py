@@ -4,18 +4,18 @@ import math
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 
-from lbq_xl.line.model import Line
+from lbq_xl.line.model import Inspection, Line
 from lbq_xl.line.results import DEFAULT_TIME_LIMIT
 from lbq_xl.sheets import layout, theme
 from lbq_xl.sheets.grid import Position
 from lbq_xl.sheets.layout import Input, Matrix, Table
 from lbq_xl.sheets.measure import wrapped_heights
+from lbq_xl.sheets.number_formats import MONEY_FORMAT
 from lbq_xl.sheets.page import Block, Content, Page, Style
 
 HEADER_ROW = 4
 """Above it are a title, a hint, and a row of column hints or of the tests' descriptions."""
 FIRST_TEST_COLUMN = 3
-MONEY_FORMAT = "#,##0.00"
 
 Values = Mapping[str, object]
 """One row of a table, or all of Costs and Settings, by the field of each input."""
@@ -27,7 +27,6 @@ MARK_WIDTH = 6.5
 
 _BEHIND_RESULTS = "The inputs behind the results."
 _WIDTHS = {"id": 14, "text": 36, "tasks": 22, "tests": 22}
-_WORDS = ("id", "text", "tasks", "tests", "choice")
 
 
 def width_of(entry: Input) -> float:
@@ -39,11 +38,11 @@ def style_of(entry: Input, money_format: str = MONEY_FORMAT, time_format: str = 
 
     A rate is not a percentage cell, in which Excel takes a typed 0.02 for 0.02%.
     """
-    if entry.kind in _WORDS:
+    if not entry.is_number:
         is_id = entry.kind in ("id", "tasks", "tests")
         wrap = entry.kind != "choice"  # the filled cell beside it would cut off what is too long
         return replace(theme.BODY, number_format="@" if is_id else "General", align="left", indent=1, wrap=wrap)
-    number_format = {"money": money_format, "time": time_format}.get(entry.kind, "General")
+    number_format = {"money": money_format, "time": time_format, "period": time_format}.get(entry.kind, "General")
     return replace(theme.BODY, number_format=number_format, align="right")
 
 
@@ -109,7 +108,7 @@ def input_pages(line: Line, money_format: str = MONEY_FORMAT, time_format: str =
             ]
             pages.append(_page(table, body, [width_of(entry) for entry in used]))
     tasks, tests = ({thing.id: thing.description for thing in things} for things in (line.tasks, line.tests))
-    pages += [_matrix_page(each, tasks, tests, marks, _BEHIND_RESULTS) for each, marks in _marks(line, None) if marks]
+    pages += [matrix_page(each, tasks, tests, marks) for each, marks in _marks(line, None) if marks]
     values = _line_values(line)
     for table in (layout.COSTS, layout.SETTINGS):
         used = _used(table, [values])
@@ -121,20 +120,17 @@ def input_pages(line: Line, money_format: str = MONEY_FORMAT, time_format: str =
     return sorted(pages, key=lambda page: layout.LINE_SHEETS.index(page.name))
 
 
-def empty_matrix_page(matrix: Matrix, tasks: Mapping[str, str], tests: Mapping[str, str], sheet: str) -> Page:
-    """A matrix for a workbook that lacks it, from the descriptions by ID."""
-    return replace(_matrix_page(matrix, tasks, tests, [], matrix.hint), name=sheet)
-
-
 def _page(sheet: Table | Matrix, body: Sequence[Block], widths: Sequence[float], note: str = _BEHIND_RESULTS) -> Page:
     title = Block((1, 1), [[title_of(sheet)]], [theme.TITLE], height=26)
     blocks = [title, Block((2, 1), [[note]], [theme.NOTE]), *body]
     return Page(sheet.name, blocks, widths, header_row=HEADER_ROW, landscape=sum(widths) > 95)
 
 
-def _matrix_page(
-    matrix: Matrix, tasks: Mapping[str, str], tests: Mapping[str, str], marks: Sequence[Block], note: str
+def matrix_page(
+    matrix: Matrix, tasks: Mapping[str, str], tests: Mapping[str, str], marks: Sequence[Block] = ()
 ) -> Page:
+    """From the descriptions by ID. Without marks, it is for the planner to fill in."""
+    note = _BEHIND_RESULTS if marks else matrix.hint
     centred = replace(theme.HEADER, align="center", number_format="@")
     marked = Style(align="center", fill=theme.TEST_AMBER)
     labels = [replace(theme.BODY, number_format="@"), replace(theme.BODY, wrap=True)]
@@ -200,18 +196,16 @@ def _labels(line: Line) -> list[Block]:
 def _marks(line: Line, position_cost: float | None) -> Iterator[tuple[Matrix, list[Block]]]:
     """One block a mark, as a matrix is mostly empty."""
     row_of = {task.id: row for row, task in enumerate(line.tasks, HEADER_ROW + 1)}
-    columns: dict[Matrix, list[Mapping[str, float]]] = {
-        layout.OT: [dict.fromkeys(test.checks, 1.0) for test in line.tests],
-        layout.H: [dict.fromkeys(test.hidden_by, 1.0) for test in line.tests],
-        layout.PR: [dict.fromkeys(test.position_costs, 1.0) for test in line.tests],
-        layout.CP: [
-            {task: cost for task, cost in test.position_costs.items() if cost != position_cost} for test in line.tests
-        ],
-    }
-    for matrix, marks in columns.items():
+    for matrix in layout.MATRICES:
         cells = [
             Block((row_of[task], column), [[float(value)]])
-            for column, of_test in enumerate(marks, FIRST_TEST_COLUMN)
-            for task, value in of_test.items()
+            for column, test in enumerate(line.tests, FIRST_TEST_COLUMN)
+            for task, value in _marks_of(test, matrix, position_cost).items()
         ]
         yield matrix, cells
+
+
+def _marks_of(test: Inspection, matrix: Matrix, position_cost: float | None) -> Mapping[str, float]:
+    if matrix is layout.CP:
+        return {task: cost for task, cost in test.position_costs.items() if cost != position_cost}
+    return dict.fromkeys(getattr(test, matrix.field), 1.0)

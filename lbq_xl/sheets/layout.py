@@ -3,7 +3,9 @@
 import dataclasses
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, get_args
+
+from lbq_xl.sheets.usual_headers import USUAL_HEADERS
 
 FORMAT_VERSION = 1
 FORMAT_NAME = "lbq_format"
@@ -11,15 +13,17 @@ FORMAT_NAME = "lbq_format"
 
 CORNER = "Task \\ Test"
 
-Kind = Literal["id", "text", "tasks", "tests", "time", "money", "rate", "number", "whole", "choice"]
-"""What a cell holds. `tasks` and `tests` are lists of IDs, and a `rate` is from 0 to 1."""
+Number = Literal["time", "period", "seconds", "money", "rate", "ppm", "factor", "number", "whole"]
+Kind = Number | Literal["id", "text", "tasks", "tests", "choice"]
+"""What a cell holds. `tasks` and `tests` list IDs, a `rate` is from 0 to 1, and a `period` may be hours long."""
 
 
 @dataclass(frozen=True)
 class Input:
     """One column or named row. `field` is the attribute of Task, Inspection, Rule or Line that it fills.
 
-    `choices` maps what a planner picks to what it stands for. Hints fit Excel's 255 characters.
+    Hints fit Excel's 255 characters. `choices` maps what a planner picks to what it stands for. `since` is the first
+    format version that has it.
     """
 
     header: str
@@ -27,6 +31,16 @@ class Input:
     kind: Kind
     hint: str
     choices: Mapping[str, str | bool] = dataclasses.field(default_factory=dict, compare=False)
+    since: int = 1
+
+    @property
+    def synonyms(self) -> str:
+        """The other headers that an import takes for it, parted by commas."""
+        return USUAL_HEADERS.get(self.field, "")
+
+    @property
+    def is_number(self) -> bool:
+        return self.kind in get_args(Number)
 
 
 @dataclass(frozen=True)
@@ -38,19 +52,25 @@ class Table:
     inputs: tuple[Input, ...]
 
     def __getitem__(self, field: str) -> Input:
-        return {entry.field: entry for entry in self.inputs}[field]
+        return next(entry for entry in self.inputs if entry.field == field)
+
+    @property
+    def noun(self) -> str:
+        """What one row is, such as "task"."""
+        return self.inputs[0].header.lower()
 
 
 @dataclass(frozen=True)
 class Matrix:
-    """A sheet of tasks by tests."""
+    """A sheet of tasks by tests. `field` is the attribute of Inspection that it fills."""
 
     name: str
+    field: str
     title: str
     hint: str
 
 
-_TIME_HINT = "How long it takes, in the same unit as the cycle time."
+_TIME = Input("Time", "time", "time", "How long it takes, in the same unit as the cycle time.")
 
 TASKS = Table(
     "Tasks",
@@ -58,7 +78,7 @@ TASKS = Table(
     (
         Input("Task", "id", "id", "The task's own ID, such as 10 or OP 10."),
         Input("Description", "description", "text", "What is done, in your words. It is shown in the results."),
-        Input("Time", "time", "time", _TIME_HINT),
+        _TIME,
         Input("Predecessors", "predecessors", "tasks", "IDs of the tasks that must be done first, such as 2, 3."),
         Input("Defect rate", "defect_rate", "rate", "The share of units on which it goes wrong: 2%, 0.02 or 500 ppm."),
         Input("In-line repair cost", "inline_repair_cost", "money", "Cost per defect, if a test on the line finds it."),
@@ -74,7 +94,7 @@ TESTS = Table(
     (
         Input("Test", "id", "id", "The test's own ID, such as T1."),
         Input("Description", "description", "text", "What is tested, in your words. It is shown in the results."),
-        Input("Time", "time", "time", _TIME_HINT),
+        _TIME,
         Input("Predecessors", "predecessors", "tasks", "IDs of tasks that must be done first, beside those it checks."),
         Input("Test cost", "test_cost", "money", "Cost per unit tested."),
         Input("Fixed repair cost", "fixed_repair_cost", "money", "Cost per repair, on top of the tasks' in-line ones."),
@@ -88,15 +108,17 @@ TESTS = Table(
     ),
 )
 
-OT = Matrix("OT", "Which test checks which task", "Enter 1 where the test checks the task.")
-H = Matrix("H", "Which task hides which test", "Enter 1 where the test can no longer be run once the task is done.")
+OT = Matrix("OT", "checks", "Which test checks which task", "Enter 1 where the test checks the task.")
+H = Matrix("H", "hidden_by", "Which task hides which test", "Enter 1 where the task, once done, prevents the test.")
 PR = Matrix(
     "PR",
+    "position_costs",
     "Which task makes a repair dearer",
     "Enter 1 where doing the task at an earlier station makes the test's repair dearer.",
 )
 CP = Matrix(
     "CP",
+    "position_costs",
     "How much dearer",
     "The added cost per repair, where PR has a 1. A blank there takes Position cost from Costs.",
 )
@@ -114,7 +136,7 @@ COSTS = Table(
         Input("Final test cost", "final_test_cost", "money", "Cost per unit tested. Blank: no final test is on offer."),
         Input("Position cost", "position_cost", "money", "Added cost per repair, for each PR mark with no CP value."),
         Input("Demand", "demand", "number", "Optional: units to make per period, such as a shift."),
-        Input("Available time", "available_time", "time", "Optional: working time in that period, in the tasks' unit."),
+        Input("Available time", "available_time", "period", "Optional: working time per period, in the tasks' unit."),
         Input("Move cost", "move_cost", "money", "Optional: cost per unit made, for each task that changes station."),
     ),
 )
@@ -123,7 +145,7 @@ SETTINGS = Table(
     "Settings",
     "How to solve, and limits on the plan. All are optional.",
     (
-        Input("Time limit", "time_limit", "number", "Seconds to search before taking the best plan so far. Blank: 30."),
+        Input("Time limit", "time_limit", "seconds", "Seconds to search before taking the best plan found. Blank: 30."),
         Input("Solver", "solver", "choice", "Auto is the fastest.", {"Auto": "auto", "HiGHS": "highs"}),
         Input(
             "Goal",
@@ -148,7 +170,7 @@ SETTINGS = Table(
         ),
         Input("Max stations", "max_stations", "whole", "The most stations that the line may have."),
         Input("Max moves", "max_moves", "whole", "The most tasks that may leave their current station."),
-        Input("Max defective ppm", "max_defective_ppm", "number", "The most defective units shipped, per million."),
+        Input("Max defective ppm", "max_defective_ppm", "ppm", "The most defective units shipped, per million."),
     ),
 )
 
@@ -177,16 +199,19 @@ SCENARIOS = Table(
         Input("Scenario", "name", "id", "A name for this what-if."),
         *COSTS.inputs,
         *SETTINGS.inputs,
-        Input("Defect rate factor", "defect_rate_factor", "number", "Multiplies every defect rate: 0.5 halves them."),
-        Input("Position cost factor", "position_cost_factor", "number", "Multiplies every position cost."),
+        Input("Defect rate factor", "defect_rate_factor", "factor", "Multiplies every defect rate: 0.5 halves them."),
+        Input("Position cost factor", "position_cost_factor", "factor", "Multiplies every position cost."),
         Input(
             "External failure cost factor",
             "external_failure_cost_factor",
-            "number",
+            "factor",
             "Multiplies every external failure cost.",
         ),
     ),
 )
+
+NAMED = {entry.field: entry for entry in (*COSTS.inputs, *SETTINGS.inputs)}
+"""The named rows, by field. Each counts on either sheet."""
 
 LINE_SHEETS = (TASKS.name, TESTS.name, *(matrix.name for matrix in MATRICES), COSTS.name, SETTINGS.name, RULES.name)
 """The sheets that make up the line."""

@@ -4,6 +4,7 @@ import re
 from functools import lru_cache
 from typing import Literal
 
+MONEY_FORMAT = "#,##0.00"
 _LITERAL = r'"[^"]*"|[\\_*].|\[(?![hms]+\])[^\]]*\]'
 
 

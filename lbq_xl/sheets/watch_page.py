@@ -2,53 +2,49 @@
 
 from collections.abc import Iterator, Mapping
 
-from lbq_xl.line.model import Line
 from lbq_xl.sheets import layout
 from lbq_xl.sheets.freshness import NOTICE
 from lbq_xl.sheets.grid import CellError, Grid, Position, Value
 from lbq_xl.sheets.layout import Table
 from lbq_xl.sheets.page import Block, Formula, Page
-from lbq_xl.sheets.reading.cells import Notes
-from lbq_xl.sheets.reading.matrices import find_labels
-from lbq_xl.sheets.reading.named_values import find_named_values
-from lbq_xl.sheets.reading.tables import find_table
+from lbq_xl.sheets.reading.matrices import Labels
+from lbq_xl.sheets.reading.survey import Survey
+from lbq_xl.sheets.reading.tables import Row
 from lbq_xl.sheets.watching import LAST_COLUMN, LAST_ROW, Range, formulas, sheet_exists
 
 WATCH = "lbq watch"
 VERDICT_CELL = (1, 1)
 """Shows the notice once an input has changed, and nothing until then."""
 
-_TABLES = {table.name: table for table in (layout.TASKS, layout.TESTS, layout.RULES)}
 _NOT_OF_THE_LINE = ("time_limit", "solver")
 _NO_MARK = (0, "0", "-", " ")  # and FALSE, which equals 0
 _ROOM_TO_GROW = (500, 100)
 
 
-def watch_page(grids: Mapping[str, Grid], line: Line) -> Page:
+def watch_page(found: Survey) -> Page:
+    grids = found.grids
     # In a cell of their own, as Excel works these out again at every edit.
     sheets = [sheet_exists(grids[n].name if n in grids else n, expected=n in grids) for n in layout.LINE_SHEETS]
-    checks = [*formulas(sheets), *formulas(_conditions(grids, line))]
+    checks = [*formulas(sheets), *formulas(_conditions(found))]
     verdict = Formula(f'IF(COUNTIF(A2:A{len(checks) + 1},0)=0,"","{NOTICE}")', "")
     return Page(WATCH, [Block(VERDICT_CELL, [[formula] for formula in (verdict, *checks)])])
 
 
-def _conditions(grids: Mapping[str, Grid], line: Line) -> Iterator[str]:
-    named = find_named_values(grids, Notes())
-    free = [cell for field, cell in named.items() if field in _NOT_OF_THE_LINE]
-    for name in (name for name in layout.LINE_SHEETS if name in grids):
-        grid = grids[name]
-        if name in _TABLES:
-            yield from _table(grid, _TABLES[name])
-        elif name in (layout.COSTS.name, layout.SETTINGS.name):
-            yield from _unchanged(grid, _onwards(grid, (1, 1)), [cell.position for cell in free if cell.grid is grid])
-        else:
-            yield from _matrix(grid, line)
+def _conditions(found: Survey) -> Iterator[str]:
+    free = [cell for field, cell in found.named.items() if field in _NOT_OF_THE_LINE]
+    tables = {layout.TASKS: found.tasks.headers, layout.TESTS: found.tests.headers, layout.RULES: found.rules.headers}
+    for table, headers in tables.items():
+        if grid := found.grids.get(table.name):
+            yield from _table(grid, table, headers)
+    for name, labels in found.labels.items():
+        yield from _matrix(found.grids[name], labels)
+    for grid in filter(None, map(found.grids.get, (layout.COSTS.name, layout.SETTINGS.name))):
+        yield from _unchanged(grid, _onwards(grid, (1, 1)), [cell.position for cell in free if cell.grid is grid])
 
 
-def _table(grid: Grid, table: Table) -> Iterator[str]:
+def _table(grid: Grid, table: Table, found: Row) -> Iterator[str]:
     """Column by column, so that the planner's own columns are free to change."""
-    found = find_table(grid, table, Notes())
-    headers = [cell.position for cell in found.headers.values()] if found else []
+    headers = [cell.position for cell in found.values()]
     if not headers:
         yield from _unchanged(grid, _onwards(grid, (1, 1)))
     elif len(headers) < len(table.inputs):  # one that is missing may be added
@@ -60,9 +56,8 @@ def _table(grid: Grid, table: Table) -> Iterator[str]:
         yield from whole.has({at: value for at, value in cells.items() if at[0] >= top})
 
 
-def _matrix(grid: Grid, line: Line) -> Iterator[str]:
+def _matrix(grid: Grid, labels: Labels | None) -> Iterator[str]:
     """The marks, and the labels that give them their meaning."""
-    labels = find_labels(grid, line.task_by_id, line.test_by_id)
     if labels is None:
         yield from _unchanged(grid, _onwards(grid, (1, 1)))
         return

@@ -11,12 +11,11 @@ from lbq_xl.actions.creating import template_path
 from lbq_xl.books import freshness
 from lbq_xl.books.file import FileBook
 from lbq_xl.books.file_reader import FileReader
-from lbq_xl.books.inputs import input_grids
+from lbq_xl.books.inputs import read_inputs
 from lbq_xl.books.publishing import publish
 from lbq_xl.excel.template.example import LINE
 from lbq_xl.sheets.freshness import NOTICE, fingerprint
 from lbq_xl.sheets.page import Block, Page
-from lbq_xl.sheets.reading import read_line
 from lbq_xl.sheets.watch_page import watch_page
 from tests.libreoffice.office import recalculated, soffice
 
@@ -92,8 +91,7 @@ def notices(path):
 
 def refreshed(path):
     with FileBook(path) as book:
-        grids = input_grids(book)
-        is_outdated = freshness.refresh(book, grids, read_line(grids).line)
+        is_outdated = freshness.refresh(book, read_inputs(book))
         book.save()
     return is_outdated
 
@@ -108,9 +106,8 @@ def solved(tmp_path_factory):
             sheet.append(row)
     workbook.save(path)
     with FileBook(path) as book:
-        grids = input_grids(book)
         publish(book, [Page("Summary", [Block((1, 1), [["Results"]])])])
-        freshness.record(book, grids, read_line(grids).line)
+        freshness.record(book, read_inputs(book))
         book.save()
     return path
 
@@ -174,8 +171,7 @@ def test_the_fingerprint_ignores_order_and_nothing_else():
 
 def test_formulas_keep_to_excels_limits(solved):
     with FileReader(solved) as book:
-        grids = input_grids(book)
-    (block,) = watch_page(grids, read_line(grids).line).blocks
+        (block,) = watch_page(read_inputs(book).survey).blocks
     for _, formula in block.cells():
         texts = formula.text.replace('""', "'").split('"')[1::2]
         assert len(formula.text) <= 8192

@@ -62,7 +62,7 @@ def test_any_cells(seed):
         book = scrambled(chance)
         readings = [read_line(book)]
         with suppress(InputError):
-            readings += [scenario.reading for scenario in read_scenarios(book)]
+            readings += [scenario.reading for scenario in read_scenarios(readings[0])]
         for reading in readings:
             errors = [problem for problem in reading.problems if not problem.is_warning]
             assert (reading.line is None) == bool(errors)

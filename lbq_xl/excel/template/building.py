@@ -20,7 +20,8 @@ from lbq_xl.excel.template.input_sheets import SCENARIO_COLUMNS, add_input_sheet
 from lbq_xl.excel.template.macros import add_macros
 from lbq_xl.excel.template.start import BUTTONS, EXAMPLE_NOTE, START, add_start
 from lbq_xl.sheets import layout
-from lbq_xl.sheets.input_pages import HEADER_ROW, MONEY_FORMAT, input_blocks, table_rows
+from lbq_xl.sheets.input_pages import HEADER_ROW, input_blocks, table_rows
+from lbq_xl.sheets.number_formats import MONEY_FORMAT
 from lbq_xl.sheets.page import Block, Page
 
 Records = dict[str, Record]

@@ -193,7 +193,7 @@ def _check_of(entry: Input, first: str, last: str) -> Any:
     if entry.kind == "whole":
         least = 0 if entry.field == "max_moves" else 1
         return _number_check("whole", least, f"Enter a whole number, {least} or more.")
-    if entry.kind in ("time", "money", "number"):
+    if entry.is_number:
         return _number_check("decimal", 0, "Enter a number, 0 or more.")
     return excelize.DataValidation()
 

@@ -62,7 +62,7 @@ def read_task_list(
     numbers = (cell for row in tasks.rows for field, cell in row.items() if field in ("time", *OPTIONAL))
     values = Values(numbers, text.decimal_mark if text else None)
     tasks = _without_unusable(tasks, chosen, values, notes)
-    records = read_listed(tasks, TASKS, tasks.ids, values, notes)
+    records = read_listed(tasks, tasks.ids, values, notes)
     unit = settle_times(records, notes)
     links = _links(tasks, columns, pairs, notes)
     line = Line([Task(**record, predecessors=list(links.before[record["id"]])) for record in records], 1.0)

@@ -14,9 +14,9 @@ from lbq_xl.sheets.reading import read_line
 def whole_line(grids: Mapping[str, Grid], cycle_time: float | None) -> TaskList | None:
     """The line with its tests, costs and rules, or None if it has an error."""
     reading = read_line(grids)
-    if reading.line is None or reading.places is None:
+    if reading.line is None:
         return None
-    line, cells = replace(reading.line, cycle_time=cycle_time or reading.line.cycle_time), reading.places.survey
+    line, cells = replace(reading.line, cycle_time=cycle_time or reading.line.cycle_time), reading.survey
     taken = [
         ("Sheets", listed([grids[name].name for name in LINE_SHEETS if name in grids])),
         ("With", f"{counted(len(line.tests), 'test')} and {counted(len(line.rules), 'rule')}"),

@@ -14,7 +14,7 @@ __all__ = ["Reading", "Scenario", "read_ids", "read_line", "read_scenarios"]
 
 
 def read_ids(grids: Mapping[str, Grid]) -> tuple[dict[str, str], dict[str, str]]:
-    """The description of each task, and of each test, by ID. Only trouble with the IDs raises InputError."""
+    """The description of each task, and of each test, by ID. Only a fault in the IDs raises InputError."""
     notes = Notes()
     tables = [find_listed(grids, table, notes) for table in (TASKS, TESTS)]
     if None in tables:

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 
 from lbq_xl.line.model import Line
 from lbq_xl.line.problems import named
-from lbq_xl.sheets.layout import TASKS, TESTS, Table
 from lbq_xl.sheets.reading.cells import Notes
 from lbq_xl.sheets.reading.places import Places
 from lbq_xl.sheets.reading.survey import Listed
@@ -14,10 +13,10 @@ from lbq_xl.sheets.reading.tables import Row
 def note_free_blanks(line: Line, places: Places, notes: Notes) -> None:
     tasks, tests = places.survey.tasks, places.survey.tests
     faulty = [index for index, task in enumerate(line.tasks) if task.defect_rate > 0]
-    _require(tasks, TASKS, faulty, "external_failure_cost", "shipping a defect would be free", notes)
+    _require(tasks, faulty, "external_failure_cost", "shipping a defect would be free", notes)
     if line.final_test_cost is not None and (line.final_test != "never" or line.current_final_test):
-        _require(tasks, TASKS, faulty, "final_repair_cost", "a repair after the final test would be free", notes)
-    _require(tests, TESTS, range(len(line.tests)), "test_cost", "testing would be free", notes)
+        _require(tasks, faulty, "final_repair_cost", "a repair after the final test would be free", notes)
+    _require(tests, range(len(line.tests)), "test_cost", "testing would be free", notes)
     _note_repairs(line, tasks, tests, notes)
     if (line.tests or line.move_cost) and _is_blank(places.survey.named, "station_cost"):
         against = "tests" if line.tests else "moves"
@@ -40,11 +39,11 @@ def _is_blank(row: Row, field: str) -> bool:
     return field not in row or row[field].is_blank
 
 
-def _require(listed: Listed, table: Table, indices: Sequence[int], field: str, harm: str, notes: Notes) -> None:
+def _require(listed: Listed, indices: Sequence[int], field: str, harm: str, notes: Notes) -> None:
     """One error for each blank, or one for them all where the whole column is blank."""
     blank = [index for index in indices if _is_blank(listed.rows[index], field)]
     together = all(_is_blank(row, field) for row in listed.rows)
-    header, noun = table[field].header, table["id"].header.lower()
+    header, noun = listed.table[field].header, listed.table.noun
     remedy = "Enter it" if field in listed.headers else f"Add the column {header} and enter it"
     for group in [blank] if together and blank else [[index] for index in blank]:
         whose = named(noun, [listed.names[index] for index in group])

@@ -9,11 +9,11 @@ from lbq_xl.line.problems import InputError, Problem
 from lbq_xl.line.results import DEFAULT_TIME_LIMIT, SolverName
 from lbq_xl.line.validation import problems_of
 from lbq_xl.sheets.grid import Grid
-from lbq_xl.sheets.layout import CP, INPUT_SHEETS, OT, PR, RULES, SCENARIOS, TASKS, TESTS, H, Matrix
+from lbq_xl.sheets.layout import CP, INPUT_SHEETS, NAMED, OT, PR, RULES, SCENARIOS, H, Input, Matrix
+from lbq_xl.sheets.number_formats import MONEY_FORMAT
 from lbq_xl.sheets.reading.blanks import note_free_blanks
 from lbq_xl.sheets.reading.cells import Cell, Notes
 from lbq_xl.sheets.reading.matrices import is_marked
-from lbq_xl.sheets.reading.named_values import NAMED
 from lbq_xl.sheets.reading.pace import PACE, cycle_time
 from lbq_xl.sheets.reading.places import Places
 from lbq_xl.sheets.reading.records import Record, read_listed, read_record, settle_times
@@ -22,6 +22,7 @@ from lbq_xl.sheets.reading.tables import Row
 from lbq_xl.sheets.reading.times import time_format
 from lbq_xl.sheets.reading.values import Values
 
+_OF_THE_LINE = {entry.name for entry in fields(Line)} - {"cycle_time"}
 _ABOVE_ZERO = ("time_limit", *PACE)
 _FACTORS = {"defect_rate_factor": "defect_rate", "external_failure_cost_factor": "external_failure_cost"}
 _NOT_NEGATIVE = ("position_cost", "position_cost_factor", *_FACTORS)
@@ -38,9 +39,22 @@ class Reading:
     problems: Sequence[Problem]
     time_limit: float = DEFAULT_TIME_LIMIT
     solver: SolverName = "auto"
-    money_format: str = "#,##0.00"
+    money_format: str = MONEY_FORMAT
     time_format: str = "General"
     places: Places | None = field(default=None, repr=False, compare=False)
+
+    @property
+    def valid_line(self) -> Line:
+        if self.line is None:
+            raise InputError(self.problems)
+        return self.line
+
+    @property
+    def survey(self) -> Survey:
+        """Where the inputs were found. Raises InputError if there was no table of tasks or tests to go by."""
+        if self.places is None:
+            raise InputError(self.problems)
+        return self.places.survey
 
     def locate(self, problem: Problem) -> Problem:
         """The same problem, with the cells of the inputs that it refers to."""
@@ -59,9 +73,10 @@ def read_survey(base: Survey, changes: Row) -> Reading:
     """Read a workbook's line, with the cells of a scenario in place of its own."""
     notes = Notes()
     cells = replace(base, named={**base.named, **{name: cell for name, cell in changes.items() if name in NAMED}})
-    values = Values(cells.number_cells())
-    tasks = read_listed(cells.tasks, TASKS, cells.tasks.ids, values, notes)
-    tests = read_listed(cells.tests, TESTS, cells.tasks.ids, values, notes)
+    numbers = list(cells.number_cells())
+    values = Values([*(cell for _, cell in numbers), *cells.marks.get(CP.name, {}).values()])
+    tasks = read_listed(cells.tasks, cells.tasks.ids, values, notes)
+    tests = read_listed(cells.tests, cells.tasks.ids, values, notes)
     named = _read_named({**base.named, **changes}, values, notes)
     before = _read_named({name: base.named[name] for name in PACE if name in changes and name in base.named}, values)
     unit = settle_times([*tasks, *tests, named, before], notes)
@@ -73,11 +88,7 @@ def read_survey(base: Survey, changes: Row) -> Reading:
     cycle, sources = cycle_time(named, {name: before.get(name) for name in changes}, places, notes)
     places = replace(places, sources={"cycle_time": tuple(map(places.named, sources))})
     line = Line(
-        **{
-            entry.name: named[entry.name]
-            for entry in fields(Line)
-            if entry.name in named and entry.name != "cycle_time"
-        },
+        **{name: value for name, value in named.items() if name in _OF_THE_LINE},
         tasks=[Task(**task) for task in tasks],
         tests=[Inspection(**test) for test in tests],
         rules=[rule for _, rule in rules],
@@ -86,7 +97,7 @@ def read_survey(base: Survey, changes: Row) -> Reading:
     spoiled = notes.spoiled | {where for fault in base.problems if not fault.is_warning for where in fault.places}
     judged = [problem for problem in map(places.locate, problems_of(line)) if not _follows(problem, spoiled, places)]
     note_free_blanks(line, places, notes)
-    money_format = values.money_format(_money_cells(cells), notes)
+    money_format = values.money_format(_money_cells(numbers), notes)
     problems = in_order([*base.problems, *notes.problems, *judged])
     times = [record["time"] for record in (*tasks, *tests)] + ([cycle] if math.isfinite(cycle) else [])
     return Reading(
@@ -151,9 +162,9 @@ def _marked(cells: Survey, matrix: Matrix, notes: Notes) -> dict[tuple[str, str]
 
 def _add_marks(tests: Sequence[Record], cells: Survey, named: Record, values: Values, notes: Notes) -> None:
     by_id = {test["id"]: test for test in reversed(tests)}
-    for matrix, name in ((OT, "checks"), (H, "hidden_by")):
+    for matrix in (OT, H):
         for task, test in _marked(cells, matrix, notes):
-            by_id[test].setdefault(name, []).append(task)
+            by_id[test].setdefault(matrix.field, []).append(task)
     dearer, priced = _marked(cells, PR, notes), cells.marks.get(CP.name, {})
     costs = {}
     for (task, test), cell in priced.items():
@@ -176,7 +187,7 @@ def _add_marks(tests: Sequence[Record], cells: Survey, named: Record, values: Va
 
 def _read_rules(cells: Survey, values: Values, notes: Notes) -> list[tuple[Row, Rule]]:
     rules = []
-    for row in cells.rules:
+    for row in cells.rules.rows:
         record = read_record(row, RULES.inputs, "", values, {"tasks": cells.tasks.ids, "tests": cells.tests.ids}, notes)
         if "kind" in record:
             rules.append((row, Rule(**record)))
@@ -199,10 +210,10 @@ def _follows(problem: Problem, spoiled: set[str], places: Places) -> bool:
     return problem.places[0] in spoiled
 
 
-def _money_cells(cells: Survey) -> list[Cell]:
+def _money_cells(numbers: Iterable[tuple[Input, Cell]]) -> Iterable[Cell]:
     """The first filled cell of each cost."""
-    found = [cell for name, cell in cells.named.items() if NAMED[name].kind == "money"]
-    for table, listed in ((TASKS, cells.tasks), (TESTS, cells.tests)):
-        for name in (entry.field for entry in table.inputs if entry.kind == "money" and entry.field in listed.headers):
-            found += [row[name] for row in listed.rows if isinstance(row[name].value, float)][:1]
-    return [cell for cell in found if isinstance(cell.value, float)]
+    first: dict[Input, Cell] = {}
+    for entry, cell in numbers:
+        if entry.kind == "money" and isinstance(cell.value, float):
+            first.setdefault(entry, cell)
+    return first.values()

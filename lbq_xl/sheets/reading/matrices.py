@@ -45,24 +45,21 @@ def is_marked(cell: Cell) -> bool:
     return mark
 
 
-def find_labels(grid: Grid, task_ids: Iterable[str] | Ids, test_ids: Iterable[str] | Ids) -> Labels | None:
+def find_labels(grid: Grid, tasks: Ids, tests: Ids) -> Labels | None:
     """The labels of a matrix, or None if nothing shows where they are or which way it is turned."""
-    tasks, tests = (ids if isinstance(ids, Ids) else Ids(ids) for ids in (task_ids, test_ids))
     ways = _ways_to_read(grid, tasks, tests)
     return _labels(grid, *ways[0], tasks, tests) if len(ways) == 1 else None
 
 
-def read_matrix(grid: Grid, tasks: Ids, tests: Ids, notes: Notes, priced: Marks | None = None) -> Marks:
+def read_matrix(grid: Grid, labels: Labels | None, tasks: Ids, tests: Ids, notes: Notes, priced: Marks | None) -> Marks:
     """The cells that are not blank or 0 and have a known task and test. Marks under any other label are errors.
 
     For a matrix of costs, `priced` has the marks that they belong to: only there does a 0 say something.
     """
     counts = _is_mark if priced is None else _is_cost
-    ways = _ways_to_read(grid, tasks, tests)
-    if len(ways) != 1:
-        _note_unreadable(grid, ways[0][0] if ways else None, counts, notes)
+    if labels is None:
+        _note_unreadable(grid, next((corner for corner, _ in _ways_to_read(grid, tasks, tests)), None), counts, notes)
         return {}
-    labels = _labels(grid, *ways[0], tasks, tests)
     top, left = labels.corner
     corner = Cell(grid, labels.corner)
     if (stated := _CORNER.fullmatch(corner.text)) and (stated[1].casefold() == "task") != labels.tasks_down:

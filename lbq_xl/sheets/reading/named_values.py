@@ -3,12 +3,10 @@
 from collections.abc import Iterator, Mapping
 
 from lbq_xl.sheets.grid import Grid
-from lbq_xl.sheets.layout import COSTS, NAME, SETTINGS, VALUE
+from lbq_xl.sheets.layout import COSTS, NAME, NAMED, SETTINGS, VALUE
 from lbq_xl.sheets.reading.cells import Cell, Notes, quoted
 from lbq_xl.sheets.reading.tables import filled_rows, named_inputs, note_near_name, top_rows
 from lbq_xl.sheets.reading.words import SECONDS
-
-NAMED = {entry.field: entry for entry in (*COSTS.inputs, *SETTINGS.inputs)}
 
 
 def find_named_values(grids: Mapping[str, Grid], notes: Notes) -> dict[str, Cell]:
@@ -18,7 +16,7 @@ def find_named_values(grids: Mapping[str, Grid], notes: Notes) -> dict[str, Cell
     }
     value_at = {label.place: value for label, value in pairs.items()}
     found = {}
-    for field, labels in named_inputs(pairs, list(NAMED.values())).items():
+    for field, labels in named_inputs(pairs, NAMED.values()).items():
         cells = [with_unit(label, value_at.pop(label.place)) for label in labels]
         filled = [cell for cell in cells if not cell.is_blank]
         if len({(cell.value, cell.unit) for cell in filled}) > 1:
@@ -42,14 +40,14 @@ def _pairs(grid: Grid) -> Iterator[tuple[Cell, Cell]]:
             for row, left in ((row[0].position[0], row) for row in filled_rows(grid) if row[0].position[0] > top):
                 left = [cell for cell in left if cell.position[1] < value_column]
                 named = [Cell(grid, (row, header.position[1])) for header in headers.get(NAME.field, [])[:1]]
-                known = [labels[0] for labels in named_inputs(left, list(NAMED.values())).values()]
+                known = [labels[0] for labels in named_inputs(left, NAMED.values()).values()]
                 for label in (known or named or left)[:1]:
                     if isinstance(label.value, str):
                         yield label, Cell(grid, (row, value_column))
             return
     for cells in filled_rows(grid):
         row = cells[0].position[0]
-        known = [label for labels in named_inputs(cells, list(NAMED.values())).values() for label in labels]
+        known = [label for labels in named_inputs(cells, NAMED.values()).values() for label in labels]
         if len(known) > 1 and all(isinstance(cell.value, str) for cell in cells):
             yield from ((label, Cell(grid, (row + 1, label.position[1]))) for label in known)
             continue

@@ -5,11 +5,9 @@ from dataclasses import dataclass, field, replace
 
 from lbq_xl.line.problems import Problem, Ref
 from lbq_xl.sheets.grid import place
-from lbq_xl.sheets.layout import COSTS, CP, OT, PR, SETTINGS, TASKS, TESTS, H
+from lbq_xl.sheets.layout import COSTS, MATRICES, SETTINGS
 from lbq_xl.sheets.reading.survey import Survey
 from lbq_xl.sheets.reading.tables import Row
-
-_MATRICES = {"checks": (OT,), "hidden_by": (H,), "position_costs": (CP, PR)}
 
 
 @dataclass(frozen=True)
@@ -38,14 +36,14 @@ class Places:
         tasks, tests = self.survey.tasks, self.survey.tests
         if ref.owner == "line":
             if ref.field in ("tasks", "tests"):
-                headers, sheet = (tasks.headers, TASKS) if ref.field == "tasks" else (tests.headers, TESTS)
-                return (headers["id"].place if headers else sheet.name,)
+                listed = tasks if ref.field == "tasks" else tests
+                return (listed.headers["id"].place if listed.headers else listed.table.name,)
             if ref.field == "rules":
                 return tuple(row["kind"].place for row in self.rules[:1])
             return self.sources.get(ref.field) or (self.named(ref.field),)
         row = {"task": tasks.rows, "test": tests.rows, "rule": self.rules}[ref.owner][ref.index]
         if ref.owner == "test" and ref.task is not None:
-            for matrix in _MATRICES.get(ref.field, ()):
+            for matrix in (matrix for matrix in reversed(MATRICES) if matrix.field == ref.field):
                 if cell := self.survey.marks.get(matrix.name, {}).get((ref.task, tests.names[ref.index])):
                     return (cell.place,)
         return (row.get(ref.field, row["kind" if ref.owner == "rule" else "id"]).place,)

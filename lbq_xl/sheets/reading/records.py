@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
-from lbq_xl.sheets.layout import Input, Table
+from lbq_xl.sheets.layout import Input
 from lbq_xl.sheets.reading.cells import Cell, Notes
 from lbq_xl.sheets.reading.ids import Ids
 from lbq_xl.sheets.reading.survey import Listed
@@ -41,12 +41,12 @@ def subject(entry: Input, whose: str) -> str:
     return f"the {entry.header.lower()}{' cell' if entry.kind in ('tasks', 'tests') else ''} of {whose}"
 
 
-def read_listed(listed: Listed, table: Table, tasks: Ids, values: Values, notes: Notes) -> list[Record]:
+def read_listed(listed: Listed, tasks: Ids, values: Values, notes: Notes) -> list[Record]:
     """A record for each task or test, with its ID and some time, whatever its cells hold."""
-    noun = table["id"].header.lower()
+    noun = listed.table.noun
     records = []
     for name, row in zip(listed.names, listed.rows, strict=True):
-        record = read_record(row, table.inputs, f"{noun} {name}", values, {"tasks": tasks}, notes)
+        record = read_record(row, listed.table.inputs, f"{noun} {name}", values, {"tasks": tasks}, notes)
         if row["time"].is_blank:
             notes.error(f"{noun} {name} has no time. Enter one, or 0 if it takes none.", row["time"])
         records.append({"id": name, "time": Time(row["time"], 0.0), **record})

@@ -1,15 +1,13 @@
 """Reads each row of the Scenarios sheet as a line of its own."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 from lbq_xl.line.problems import InputError
-from lbq_xl.sheets.grid import Grid
 from lbq_xl.sheets.layout import CP, PR, SCENARIOS
 from lbq_xl.sheets.reading.cells import Cell, Notes, quoted
 from lbq_xl.sheets.reading.line import Reading, in_order, read_survey
 from lbq_xl.sheets.reading.numbers import rough_number
-from lbq_xl.sheets.reading.survey import Survey, survey
+from lbq_xl.sheets.reading.survey import Survey
 from lbq_xl.sheets.reading.tables import Found, Row, find_table, note_near_name
 from lbq_xl.sheets.reading.words import is_dash, yes_or_no
 
@@ -22,15 +20,15 @@ class Scenario:
     reading: Reading
 
 
-def read_scenarios(grids: Mapping[str, Grid]) -> list[Scenario]:
+def read_scenarios(base: Reading) -> list[Scenario]:
     """Every scenario, good or bad. Raises InputError only if there is no table of scenarios or tasks to go by."""
-    if SCENARIOS.name not in grids:
+    cells = base.survey
+    if SCENARIOS.name not in cells.grids:
         return []
     notes = Notes()
-    found = find_table(grids[SCENARIOS.name], SCENARIOS, notes)
+    found = find_table(cells.grids[SCENARIOS.name], SCENARIOS, notes)
     if found is None or notes.problems:
         raise InputError(notes.problems)
-    cells = survey(grids)
     scenarios: dict[str, Scenario] = {}
     for row in found.rows:
         notes = Notes()

@@ -7,15 +7,14 @@ from dataclasses import dataclass
 from lbq_xl.line.problems import InputError, Problem
 from lbq_xl.line.validation import MOST_TASKS, MOST_TESTS
 from lbq_xl.sheets.grid import Grid
-from lbq_xl.sheets.layout import CP, MATRICES, PR, RULES, TASKS, TESTS, Table
+from lbq_xl.sheets.layout import CP, MATRICES, NAMED, PR, RULES, TASKS, TESTS, Input, Table
 from lbq_xl.sheets.reading.cells import Cell, Notes, quoted
 from lbq_xl.sheets.reading.ids import Ids, id_in
-from lbq_xl.sheets.reading.matrices import Marks, read_matrix
-from lbq_xl.sheets.reading.named_values import NAMED, find_named_values
+from lbq_xl.sheets.reading.matrices import Labels, Marks, find_labels, read_matrix
+from lbq_xl.sheets.reading.named_values import find_named_values
 from lbq_xl.sheets.reading.rows import listed_rows
 from lbq_xl.sheets.reading.synonyms import field_hinted, field_named
 from lbq_xl.sheets.reading.tables import Found, Row, find_table, note_near_name
-from lbq_xl.sheets.reading.values import NUMBER_KINDS
 from lbq_xl.sheets.reading.wide_columns import further_columns
 
 
@@ -23,6 +22,7 @@ from lbq_xl.sheets.reading.wide_columns import further_columns
 class Listed:
     """The tasks or the tests: each one's ID and row, in order."""
 
+    table: Table
     headers: Row
     names: Sequence[str]
     rows: Sequence[Row]
@@ -35,22 +35,22 @@ class Listed:
 
 @dataclass(frozen=True)
 class Survey:
-    """The cells of a line. `marks` is by matrix, and `named` has the values of Costs and Settings by field."""
+    """The cells of a line. `labels` and `marks` are by matrix, and `named` has the values of Costs and Settings."""
 
     grids: Mapping[str, Grid]
     tasks: Listed
     tests: Listed
+    labels: Mapping[str, Labels | None]
     marks: Mapping[str, Marks]
-    rules: Sequence[Row]
+    rules: Found
     named: Mapping[str, Cell]
     problems: Sequence[Problem]
 
-    def number_cells(self) -> Iterator[Cell]:
-        for table, rows in ((TASKS, self.tasks.rows), (TESTS, self.tests.rows)):
-            fields = {entry.field for entry in table.inputs if entry.kind in NUMBER_KINDS}
-            yield from (cell for row in rows for field, cell in row.items() if field in fields)
-        yield from self.marks.get(CP.name, {}).values()
-        yield from (cell for field, cell in self.named.items() if NAMED[field].kind in NUMBER_KINDS)
+    def number_cells(self) -> Iterator[tuple[Input, Cell]]:
+        yield from ((NAMED[field], cell) for field, cell in self.named.items() if NAMED[field].is_number)
+        for listed in (self.tasks, self.tests):
+            numbers = (entry for entry in listed.table.inputs if entry.is_number and entry.field in listed.headers)
+            yield from ((entry, row[entry.field]) for entry in numbers for row in listed.rows)
 
 
 def survey(grids: Mapping[str, Grid]) -> Survey:
@@ -68,11 +68,13 @@ def survey(grids: Mapping[str, Grid]) -> Survey:
         raise InputError(notes.problems)
     for listed in (tasks, tests):
         _note_wide_columns(listed, tasks.ids, notes)
+    matrices = [matrix.name for matrix in MATRICES if matrix.name in grids and tasks.rows]
+    labels = {name: find_labels(grids[name], tasks.ids, tests.ids) for name in matrices}
     marks: dict[str, Marks] = {}
-    for matrix in (matrix for matrix in MATRICES if matrix.name in grids and tasks.rows):
-        priced = marks.get(PR.name, {}) if matrix is CP else None
-        marks[matrix.name] = read_matrix(grids[matrix.name], tasks.ids, tests.ids, notes, priced)
-    return Survey(grids, tasks, tests, marks, rules.rows if rules else (), named, notes.problems)
+    for name in matrices:
+        priced = marks.get(PR.name, {}) if name == CP.name else None
+        marks[name] = read_matrix(grids[name], labels[name], tasks.ids, tests.ids, notes, priced)
+    return Survey(grids, tasks, tests, labels, marks, rules or Found({}, ()), named, notes.problems)
 
 
 def find_listed(grids: Mapping[str, Grid], table: Table, notes: Notes) -> Listed | None:
@@ -82,7 +84,7 @@ def find_listed(grids: Mapping[str, Grid], table: Table, notes: Notes) -> Listed
 
 def listed_in(found: Found, table: Table, notes: Notes) -> Listed | None:
     """The tasks or tests of a table, or None, with an error, if there are too many."""
-    noun, most = ("task", MOST_TASKS) if table is TASKS else ("test", MOST_TESTS)
+    noun, most = table.noun, MOST_TASKS if table is TASKS else MOST_TESTS
     rows = listed_rows(found.rows, noun, notes)
     if len(rows) > most:
         message = f"there are {len(rows):,} {noun}s, and the limit is {most:,}. Plan the line in parts."
@@ -95,7 +97,7 @@ def listed_in(found: Found, table: Table, notes: Notes) -> Listed | None:
             name = id_in(row["id"])
         names.append(name)
     numbers = [name for name, row in zip(names, rows, strict=True) if isinstance(row["id"].value, float)]
-    return Listed(found.headers, names, rows, Ids(names, numbers))
+    return Listed(table, found.headers, names, rows, Ids(names, numbers))
 
 
 def _find(grids: Mapping[str, Grid], table: Table, notes: Notes, *required: str) -> Found | None:

@@ -1,9 +1,10 @@
-"""The usual headers of a task list in English, French, German, Spanish and Italian."""
+"""Tells what a column of a task list holds, from the many things that planners call it."""
 
 import re
 import unicodedata
 from functools import lru_cache
 
+from lbq_xl.sheets.layout import COSTS, TASKS
 from lbq_xl.sheets.reading.words import key, name_and_unit
 
 # "name" may be the ID or the description, and "number" the ID or a mere count of rows: the other columns decide.
@@ -14,39 +15,12 @@ _HEADERS = {
         attività, operazione, compito, fase, nome, lavorazione""",
     "number": """no, nr, n, nº, num, number, numéro, nummer, número, pos, position, seq, sequence, item, lfd nr,
         s no, sl no, sr no, vrg""",
-    "id": "id, code, ref, reference, código, codice, cod, kennung, identifiant, identificador, identificativo, wbs",
-    "description": """description, desc, details, text, work description, libellé, désignation, intitulé,
-        beschreibung, bezeichnung, benennung, kurztext, descripción, detalle, denominación, descrizione""",
-    "time": """time, duration, t, std time, standard time, processing time, process time, work time, work content,
-        smv, sam, seconds, secs, sec, minutes, mins, min, temps, durée, temps standard, temps opératoire, temps alloué,
-        temps gamme, zeit, dauer, vorgabezeit, bearbeitungszeit, ausführungszeit, montagezeit, prozesszeit, planzeit,
-        zeitbedarf, te, tiempo, duración, tiempo estándar, tiempo de proceso, tempo, durata, tempo standard""",
-    "cycle_time": """cycle time, takt time, takt, cycle, ct, temps de cycle, taktzeit, zykluszeit, tiempo de ciclo,
-        tiempo ciclo, tempo ciclo, tempo di ciclo""",
-    "predecessors": """predecessor, pred, prec, preceded by, precedence, precedent, preceding, previous, prior, after,
-        depends on, dependency, dependencies, prerequisite, requires, follows, must follow, comes after,
-        prédécesseur, antécédent, antériorité, antérieure, précédente, précédé par, après,
-        vorgänger, vorläufer, voraussetzung, abhängig von, abhängigkeit, abhängigkeiten, vorrang,
-        predecesor, predecesora, predecesores, precedencia, precedida por, precedido por, antecesor, antecesora,
-        antecesores, anterior, anteriores, depende de, dependencia,
-        predecessore, predecessori, precedenza, precedenze, precedenti, preceduto da, preceduta da, dipende da""",
     "successors": """successor, succ, followed by, follower, following, next, precedes, must precede,
         successeur, suivant, suivante, suivi par, nachfolger, sucesor, sucesora, sucesores, siguiente, seguida por,
         successore, successori, successiva, successive, successivi, seguito da""",
-    "defect_rate": """defect rate, defect, failure rate, reject rate, error rate, defect probability, ppm,
-        taux de défaut, taux de défauts, fehlerrate, fehlerquote, tasa de defectos, tasa de defecto,
-        tasso di difetti, tasso di difetto, tasso di difettosità, difettosità""",
-    "inline_repair_cost": """in-line repair cost, in-line repair, coût de réparation en ligne,
-        coût de retouche en ligne, reparaturkosten in der linie, nacharbeitskosten in der linie,
-        coste de reparación en línea, costo de reparación en línea, costo di riparazione in linea""",
-    "final_repair_cost": """final repair cost, final repair, coût de réparation finale, coût de retouche finale,
-        endreparaturkosten, coste de reparación final, costo de reparación final, costo di riparazione finale""",
-    "external_failure_cost": """external failure cost, external failure, warranty cost, coût de défaillance externe,
-        externe fehlerkosten, coste de fallo externo, costo de falla externa, costo di guasto esterno""",
-    "current_station": """current station, station, workstation, poste, poste actuel, poste de travail,
-        aktuelle station, estación, estación actual, puesto, stazione, stazione attuale, postazione""",
     "from": "from, source, tail, i, de, von, desde, origen, da, origine",
     "to": "to, target, head, j, vers, à, nach, zu, bis, hasta, hacia, destino, destination, destinazione",
+    **{entry.field: entry.synonyms for entry in (*TASKS.inputs, *COSTS.inputs) if entry.synonyms},
 }
 _FILLERS = """immediate immediately direct directe directes direkte direkter unmittelbare unmittelbarer immediat
     immediats immediates inmediata inmediatas inmediato inmediatos immediato immediati immediata

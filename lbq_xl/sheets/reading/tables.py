@@ -54,7 +54,7 @@ def header_candidates(grid: Grid) -> Iterator[list[Cell]]:
         yield sorted([*cells, *tall[cells[0].position[0]]], key=lambda cell: cell.position[1]) if is_words else cells
 
 
-def named_inputs(cells: Iterable[Cell], inputs: Sequence[Input]) -> dict[str, list[Cell]]:
+def named_inputs(cells: Iterable[Cell], inputs: Iterable[Input]) -> dict[str, list[Cell]]:
     """The cells that name each input, by field. A bare name beats one with an addition, such as `Time (old)`."""
     fields = {key(entry.header): entry.field for entry in inputs}
     bare, added = defaultdict(list), defaultdict(list)

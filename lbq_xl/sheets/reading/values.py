@@ -8,16 +8,14 @@ from typing import Any
 
 from lbq_xl.line.problems import listed
 from lbq_xl.sheets.layout import Input
-from lbq_xl.sheets.number_formats import clock_shown, shows_amount, shows_percent, with_cents
+from lbq_xl.sheets.number_formats import MONEY_FORMAT, clock_shown, shows_amount, shows_percent, with_cents
 from lbq_xl.sheets.reading.cells import Cell, CellFaultError, Notes, quoted
 from lbq_xl.sheets.reading.numbers import DecimalMarks, currency, typed_clock
 from lbq_xl.sheets.reading.times import Time
 from lbq_xl.sheets.reading.words import SECONDS, key, seconds_in, yes_or_no
 
-NUMBER_KINDS = ("time", "money", "rate", "number", "whole")
 _SHARES = {"%": Decimal("0.01"), "‰": Decimal("0.001"), "ppm": Decimal("0.000001"), "dpmo": Decimal("0.000001")}
 _STATION = re.compile(r"(?:station|stn|st|s|ws|poste)\.? ?(\d+)", re.IGNORECASE)
-_MONEY_FORMAT = "#,##0.00"
 _SECONDS_A_DAY = 86_400
 
 
@@ -34,21 +32,21 @@ class Values:
     def read(self, cell: Cell, entry: Input) -> Any:
         """The value of a cell that is not blank. A time comes as a Time."""
         match entry.kind:
-            case "time":
-                return self._time(cell, is_period=entry.field == "available_time")
+            case "time" | "period":
+                return self._time(cell, is_period=entry.kind == "period")
+            case "seconds":
+                return self._time(cell).in_unit(1.0)
             case "money":
                 return self.money(cell)
-            case "rate":
+            case "rate" | "factor":
                 return float(self._share(cell))
+            case "ppm":
+                return float(self._share(cell, plain="ppm") / _SHARES["ppm"])
             case "whole":
                 return self._whole(cell)
             case "choice":
                 return _choice(cell, entry)
-        if entry.field == "time_limit":
-            return self._time(cell).in_unit(1.0)
-        if entry.field == "max_defective_ppm":
-            return float(self._share(cell, plain="ppm") / _SHARES["ppm"])
-        return float(self._share(cell) if entry.field.endswith("factor") else self._plain(cell))
+        return float(self._plain(cell))
 
     def money(self, cell: Cell) -> float:
         number, unit = self._number(cell)
@@ -66,8 +64,8 @@ class Values:
             notes.warn(message, *self._currencies.values())
         formats = [with_cents(cell.number_format) for cell in samples if shows_amount(cell.number_format)]
         with_sign = [code for code in formats if re.search(r'[^\x00-\x7f]|\$|"[A-Za-z]', code)]
-        typed = [f'"{sign}" {_MONEY_FORMAT}' for sign in self._currencies]
-        return [*with_sign, *typed, *formats, _MONEY_FORMAT][0]
+        typed = [f'"{sign}" {MONEY_FORMAT}' for sign in self._currencies]
+        return [*with_sign, *typed, *formats, MONEY_FORMAT][0]
 
     def _number(self, cell: Cell) -> tuple[Decimal, str]:
         value = cell.sound_value()

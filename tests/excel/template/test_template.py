@@ -95,7 +95,7 @@ def test_the_example_reads_without_a_warning_and_has_the_papers_tests_and_cost_l
         "2,3,5 7,9,11 2,3 8,16 13,14,15,17 2,3,4,5 4,6 10,11,12,15 6,12,13 6,7,8 15,17 10,11 5,7,9 15,16,17"
     )
     # Table 3, on a station cost of 523 and the position cost of 300 that task 7 has for T1
-    lines = [scenario.reading.line for scenario in read_scenarios(grids)]
+    lines = [scenario.reading.line for scenario in read_scenarios(reading)]
     levels = [(line.station_cost, round(line.tests[0].position_costs["7"], 6)) for line in lines]
     assert levels == [(station, position) for station in (156.9, 523, 2092) for position in (30, 300, 1200)]
 

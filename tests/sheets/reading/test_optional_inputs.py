@@ -19,7 +19,7 @@ def with_values(*rows, without=()):
 
 
 def scenarios(*rows, book=None):
-    return {each.name: each.reading for each in read_scenarios(grids((book or sheets()) | {"Scenarios": rows}))}
+    return {each.name: each.reading for each in read_scenarios(read((book or sheets()) | {"Scenarios": rows}))}
 
 
 def test_each_rule_is_read():
