@@ -26,7 +26,7 @@ from lbq_xl.books.xlsx.package import Package
 from lbq_xl.line.model import Plan
 from lbq_xl.line.results import Result
 from lbq_xl.line.validation import MOST_TASKS, MOST_TESTS
-from lbq_xl.solvers.starts import next_fit
+from lbq_xl.solvers.heuristics.starts import next_fit
 
 LAST_ROW = 1_048_576
 MOST_SLOWDOWN_PER_CELL = 1.5

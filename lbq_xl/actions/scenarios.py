@@ -17,7 +17,7 @@ from lbq_xl.line.problems import InputError, LbqError, Problem, counted
 from lbq_xl.line.results import Result
 from lbq_xl.sheets.reading import Scenario, read_scenarios
 from lbq_xl.sheets.report.scenarios import SCENARIO_RESULTS, ScenarioRow, scenario_row
-from lbq_xl.solvers.cores import usable_cores
+from lbq_xl.solvers.runtime.cores import usable_cores
 
 Job = Callable[..., Result]
 Ending = Result | LbqError

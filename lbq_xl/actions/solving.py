@@ -14,7 +14,7 @@ from lbq_xl.line.problems import InputError, NoPlanError, Problem, Ref, counted
 from lbq_xl.line.results import Comparison, Evaluation, Progress, Result, SolverName, evaluate_today
 from lbq_xl.sheets.reading import read_scenarios
 from lbq_xl.sheets.report.sentences import against_usual_way
-from lbq_xl.solvers.conflicts import tasks_too_long
+from lbq_xl.solvers.goals.conflicts import tasks_too_long
 
 
 def check(book: Book) -> Done[Line]:

@@ -9,10 +9,10 @@ from lbq_xl.line.model import Line
 from lbq_xl.line.problems import InputError
 from lbq_xl.line.results import DEFAULT_TIME_LIMIT, Comparison, Progress, Result, SolverName, evaluate_today
 from lbq_xl.line.validation import ensure_valid
-from lbq_xl.solvers.baselines import sequential
-from lbq_xl.solvers.cores import usable_cores
-from lbq_xl.solvers.run import Run
-from lbq_xl.solvers.stages import Start, cheapest, finished, shortest_cycle
+from lbq_xl.solvers.goals.baselines import sequential
+from lbq_xl.solvers.goals.cheapest import Start, cheapest, finished, shortest_cycle
+from lbq_xl.solvers.runtime.cores import usable_cores
+from lbq_xl.solvers.runtime.run import Run
 
 _CYCLE_SHARE = 0.6  # of the time, for the shortest cycle; the cheapest plan at that cycle gets the rest
 

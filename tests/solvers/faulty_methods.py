@@ -7,7 +7,7 @@ from pathlib import Path
 from lbq_xl.line.model import Plan
 
 
-def hang(board, note=None):
+def hang(state, note=None):
     """Holds the interpreter's lock for ever, as native code can, so no thread of the worker gets a turn."""
     if note:
         Path(note).write_text(str(os.getpid()), encoding="ascii")
@@ -15,14 +15,14 @@ def hang(board, note=None):
     yield
 
 
-def die(board):
+def die(state):
     os._exit(9)
 
 
-def fail(board):
+def fail(state):
     raise MemoryError("out of memory")
 
 
-def cheat(board):
-    board.offer(Plan(dict.fromkeys(board.line.task_by_id, 1)), "cheating")
+def cheat(state):
+    state.offer(Plan(dict.fromkeys(state.line.task_by_id, 1)), "cheating")
     yield

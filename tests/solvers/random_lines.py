@@ -103,17 +103,17 @@ def plain_line(seed, tasks):
 def rules_kept_by(plan, count, seed):
     """Rules of four kinds that are known to be satisfiable, because this plan keeps them."""
     chance, rules = random.Random(seed), []
-    crews = {}
+    groups = {}
     for task, station in plan.tasks.items():
-        crews.setdefault(station, []).append(task)
+        groups.setdefault(station, []).append(task)
     for kind in (RULES[:4] * count)[:count]:
-        station = chance.choice([s for s, crew in crews.items() if len(crew) > 1 and s + 1 in crews])
-        task, mate = chance.sample(crews[station], 2)
+        station = chance.choice([s for s, group in groups.items() if len(group) > 1 and s + 1 in groups])
+        task, mate = chance.sample(groups[station], 2)
         first, last = max(1, station - chance.randint(0, 2)), station + chance.randint(0, 2)
         if kind == "stations":
             rules.append(Rule(kind, task, from_station=first, to_station=last))
         elif kind == "require":
             rules.append(Rule(kind, tests=chance.choice(list(plan.tests))))
         else:
-            rules.append(Rule(kind, [task, mate if kind == "together" else chance.choice(crews[station + 1])]))
+            rules.append(Rule(kind, [task, mate if kind == "together" else chance.choice(groups[station + 1])]))
     return rules

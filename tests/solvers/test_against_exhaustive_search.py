@@ -9,12 +9,12 @@ import pytest
 
 from lbq_xl import solvers
 from lbq_xl.line.problems import NoPlanError
-from lbq_xl.solvers.board import Board, Bound
-from lbq_xl.solvers.improving import improve
-from lbq_xl.solvers.load_bound import prove_by_loads
-from lbq_xl.solvers.shortest_cycle import cycle_team
-from lbq_xl.solvers.starts import rough_plan, selection_start
-from lbq_xl.solvers.teams import team_for
+from lbq_xl.solvers.bounds.load_bound import prove_by_loads
+from lbq_xl.solvers.goals.shortest_cycle import cycle_portfolio
+from lbq_xl.solvers.heuristics.improving import improve
+from lbq_xl.solvers.heuristics.starts import rough_plan, selection_start
+from lbq_xl.solvers.runtime.portfolio import portfolio_for
+from lbq_xl.solvers.runtime.state import Bound, SolveState
 from tests.solvers import exhaustive
 from tests.solvers.random_lines import LIMITS, RULES, tiny_line, with_demands
 
@@ -43,20 +43,20 @@ def optimum(case, final_test=None):
 
 
 def worked_on(case, method, steps=10**6):
-    """The board after the method has had its say, with each bound checked as it is announced."""
+    """The state after the method has had its say, with each bound checked as it is announced."""
 
     def check(news):
         if isinstance(news, Bound):
             assert news.value <= optimum(case, news.final_test) * (1 + 1e-7) + 1e-9, news
         else:
-            assert exhaustive.is_valid(board.line, news.plan)
+            assert exhaustive.is_valid(state.line, news.plan)
 
-    board = Board(line_of(case), 60)
-    board.announce = check
-    for _ in zip(range(steps), method(board), strict=False):
-        if board.is_over():
+    state = SolveState(line_of(case), 60)
+    state.announce = check
+    for _ in zip(range(steps), method(state), strict=False):
+        if state.is_over():
             break
-    return board
+    return state
 
 
 @every_case
@@ -76,24 +76,24 @@ def test_auto_proves_the_optimum_or_that_there_is_none(case):
 @every_case
 @pytest.mark.parametrize("solver", ["auto", "highs", "paper"])
 def test_the_last_worker_of_each_solver_gets_there_alone(case, solver):
-    board = worked_on(case, team_for(line_of(case), solver, cores=2).workers[-1])
-    assert board.is_settled
-    assert board.value == pytest.approx(optimum(case), rel=1e-6)
+    state = worked_on(case, portfolio_for(line_of(case), solver, cores=2).workers[-1])
+    assert state.is_settled
+    assert state.value == pytest.approx(optimum(case), rel=1e-6)
 
 
 @pytest.mark.parametrize("case", CASES[::4], ids=str)
 def test_the_one_worker_of_a_single_core_gets_there(case):
-    board = worked_on(case, team_for(line_of(case), "auto", cores=1).workers[0])
-    assert board.is_settled
-    assert board.value == pytest.approx(optimum(case), rel=1e-6)
+    state = worked_on(case, portfolio_for(line_of(case), "auto", cores=1).workers[0])
+    assert state.is_settled
+    assert state.value == pytest.approx(optimum(case), rel=1e-6)
 
 
 @every_case
 def test_no_bound_exceeds_the_optimum_and_windows_keep_the_rules(case):
     worked_on(case, selection_start)
-    worked_on(case, lambda board: prove_by_loads(board, 1.0))
-    board = worked_on(case, lambda board: (_ for m in (rough_plan(board), improve(board, 0)) for _ in m), steps=12)
-    assert board.value >= optimum(case) * (1 - 1e-9)
+    worked_on(case, lambda state: prove_by_loads(state, 1.0))
+    state = worked_on(case, lambda state: (_ for m in (rough_plan(state), improve(state, 0)) for _ in m), steps=12)
+    assert state.value >= optimum(case) * (1 - 1e-9)
 
 
 @every_case
@@ -115,18 +115,18 @@ def test_no_plan_of_the_same_cost_and_tests_is_more_level(case):
 def test_shortest_cycle_then_cheapest_plan(case):
     line = replace(line_of(case), goal="shortest cycle", cycle_time=math.inf, max_stations=2 + case[0] % 2)
     plans = [(max(exhaustive.loads(line, p)), exhaustive.cost(line, p)) for p in exhaustive.valid_plans(line)]
-    board = Board(line, 60, "cycle")
-    for _ in cycle_team(line, "highs", cores=1).workers[0](board):
+    state = SolveState(line, 60, "cycle")
+    for _ in cycle_portfolio(line, "highs", cores=1).workers[0](state):
         pass
-    assert board.is_settled
+    assert state.is_settled
     if not plans:
-        assert board.best is None
+        assert state.incumbent is None
         with pytest.raises(NoPlanError, match="no plan exists"):
             solvers.solve(line)
         return
     result = solvers.solve(line)
     assert result.status == "optimal"
-    assert result.line.cycle_time == line.clock.time(board.value) == float(min(plans)[0])
+    assert result.line.cycle_time == line.clock.time(state.value) == float(min(plans)[0])
     assert result.total_cost == pytest.approx(min(plans)[1], rel=1e-6)
 
 

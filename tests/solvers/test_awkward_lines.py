@@ -8,20 +8,20 @@ from pytest import approx
 
 import lbq_xl
 from lbq_xl import Inspection, Line, NoPlanError, Rule, Task, solvers
-from lbq_xl.solvers.balancing import efforts
-from lbq_xl.solvers.board import Board
-from lbq_xl.solvers.compiling import compile_line
-from lbq_xl.solvers.packing import Effort, pack
-from lbq_xl.solvers.proving import by_tightened_model
+from lbq_xl.solvers.heuristics.balancing import efforts
+from lbq_xl.solvers.heuristics.packing import Effort, pack
+from lbq_xl.solvers.milp.solving import by_tightened_model
+from lbq_xl.solvers.problem.compiling import compile_line
+from lbq_xl.solvers.runtime.state import SolveState
 from tests.solvers import exhaustive
 from tests.solvers.random_lines import tiny_line, with_demands
 
 
 def by_highs(line):
-    board = Board(line, 60)
-    list(by_tightened_model(board))
-    assert board.is_settled
-    return board.value
+    state = SolveState(line, 60)
+    list(by_tightened_model(state))
+    assert state.is_settled
+    return state.value
 
 
 @pytest.mark.parametrize("times", [(33, 56, 11), (9, 18, 1), (6, 23, 1), (12, 46, 2)])
@@ -78,5 +78,5 @@ def test_a_stage_with_no_plan_takes_the_time_of_the_later_ones(monkeypatch):
         [Inspection("T", 1, "a", test_cost=2)],
         max_defective_ppm=10,
     )
-    monkeypatch.setattr("lbq_xl.solvers.stages.Board", lambda line, seconds, aim: Board(line, 0, aim))
+    monkeypatch.setattr("lbq_xl.solvers.goals.cheapest.SolveState", lambda line, seconds, aim: SolveState(line, 0, aim))
     assert list(solvers.compare(line, time_limit=600).lbq.plan.tests) == ["T"]

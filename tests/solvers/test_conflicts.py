@@ -6,7 +6,7 @@ import pytest
 
 import lbq_xl
 from lbq_xl import Inspection, Line, NoPlanError, NoPlanInTimeError, Rule, Task
-from lbq_xl.solvers.run import Team
+from lbq_xl.solvers.runtime.run import Portfolio
 from tests.solvers import exhaustive
 from tests.solvers.random_lines import tiny_line, with_demands
 
@@ -69,6 +69,6 @@ def test_the_named_rules_conflict_and_none_of_them_can_be_spared():
 
 
 def test_no_plan_found_is_not_called_no_plan(monkeypatch):
-    monkeypatch.setattr("lbq_xl.solvers.stages.team_for", lambda *_: Team())
+    monkeypatch.setattr("lbq_xl.solvers.goals.cheapest.portfolio_for", lambda *_: Portfolio())
     with pytest.raises(NoPlanInTimeError, match="though one may exist"):
         lbq_xl.solve(replace(CHAIN, max_defective_ppm=15_000))  # needs a test, which the rough plan has not

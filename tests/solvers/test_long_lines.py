@@ -9,9 +9,9 @@ import pytest
 import lbq_xl
 from lbq_xl.line.costs import moved_tasks
 from lbq_xl.line.results import Evaluation
-from lbq_xl.solvers.compiling import compile_line
-from lbq_xl.solvers.packing import Effort, pack
-from lbq_xl.solvers.selection import Selection
+from lbq_xl.solvers.bounds.selection import Selection
+from lbq_xl.solvers.heuristics.packing import Effort, pack
+from lbq_xl.solvers.problem.compiling import compile_line
 from tests.solvers import exhaustive
 from tests.solvers.random_lines import rules_kept_by
 

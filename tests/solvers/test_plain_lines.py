@@ -7,9 +7,9 @@ from functools import cache
 import pytest
 
 import lbq_xl
-from lbq_xl.solvers.bounds import fewest_stations
-from lbq_xl.solvers.compiling import compile_line
-from lbq_xl.solvers.packing import Effort, pack
+from lbq_xl.solvers.bounds.counting import fewest_stations
+from lbq_xl.solvers.heuristics.packing import Effort, pack
+from lbq_xl.solvers.problem.compiling import compile_line
 from tests.solvers import exhaustive
 from tests.solvers.random_lines import plain_line
 

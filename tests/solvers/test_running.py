@@ -13,8 +13,8 @@ import pytest
 
 import lbq_xl
 from lbq_xl import solvers
-from lbq_xl.solvers.run import Team
-from lbq_xl.solvers.starts import rough_plan
+from lbq_xl.solvers.heuristics.starts import rough_plan
+from lbq_xl.solvers.runtime.run import Portfolio
 from tests.solvers import exhaustive
 from tests.solvers.faulty_methods import cheat, die, fail, hang
 
@@ -59,12 +59,14 @@ def test_the_time_limit_gives_the_best_plan_so_far(line, solver, time_limit):
 
 @pytest.mark.parametrize("method", [hang, die, fail, cheat])
 def test_a_faulty_solver_costs_neither_the_answer_nor_its_truth(line, monkeypatch, method):
-    monkeypatch.setattr("lbq_xl.solvers.stages.team_for", lambda *_: Team(workers=[method], meanwhile=rough_plan))
+    monkeypatch.setattr(
+        "lbq_xl.solvers.goals.cheapest.portfolio_for", lambda *_: Portfolio(workers=[method], meanwhile=rough_plan)
+    )
     assert_valid_but_unproved(lbq_xl.solve(line, time_limit=1.5))
 
 
 def test_a_failure_before_any_plan_is_named(line, monkeypatch):
-    monkeypatch.setattr("lbq_xl.solvers.stages.team_for", lambda *_: Team(workers=[fail]))
+    monkeypatch.setattr("lbq_xl.solvers.goals.cheapest.portfolio_for", lambda *_: Portfolio(workers=[fail]))
     with pytest.raises(lbq_xl.LbqError, match=r"failed before it found a plan \(MemoryError: out of memory\)"):
         lbq_xl.solve(line, time_limit=AN_HOUR)
 
@@ -119,7 +121,7 @@ def test_a_hanging_worker_ends_when_its_parent_is_killed(tmp_path):
 
 
 def wait_for_a_hanging_worker(note):
-    solvers.stages.team_for = lambda *_: Team(workers=[partial(hang, note=note)])
+    solvers.goals.cheapest.portfolio_for = lambda *_: Portfolio(workers=[partial(hang, note=note)])
     lbq_xl.solve(lbq_xl.Line([lbq_xl.Task("a", 1)], cycle_time=1), time_limit=AN_HOUR)
 
 

@@ -1,0 +1,42 @@
+"""Plain line balancing, where only the number of stations counts: packs with ever more effort, from both ends."""
+
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import count
+
+from lbq_xl.solvers.heuristics.packing import BY_PACKING, Effort, pack
+from lbq_xl.solvers.problem.instance import Instance
+from lbq_xl.solvers.runtime.state import SolveState
+
+BOTH_WAYS = (False, True)
+
+
+def efforts(seed: int = 0) -> Iterator[Effort]:
+    for level in count():
+        yield Effort(width=2 ** min(level, 14), steps=round(100 * 1.5 ** min(level, 17)), seed=level + 101 * seed)
+
+
+def balance(state: SolveState, ladder: Iterable[Effort], backwards: Sequence[bool] = BOTH_WAYS) -> Iterator[None]:
+    for effort in ladder:
+        plain = [case.instance for case in state.open_cases() if case.instance.is_plain]
+        if not plain:
+            return
+        for instance in plain:
+            for direction in backwards:
+                while state.is_open(instance.final_test) and _save_a_station(state, instance, effort, direction):
+                    yield
+                yield
+
+
+def _save_a_station(state: SolveState, instance: Instance, effort: Effort, backwards: bool) -> bool:
+    stations = instance.station_limit
+    if state.incumbent and instance.station_cost:
+        stations = min(stations, math.ceil((state.cutoff - instance.base_cost) / instance.station_cost) - 1)
+    attempt = pack(instance, max(stations, 1), effort, state.is_over, backwards=backwards)
+    if attempt.exhaustive:
+        one_more = instance.base_cost + instance.station_cost * (max(stations, 1) + 1)
+        state.prove(instance.final_test, one_more if stations < instance.station_limit else math.inf, BY_PACKING)
+    before = state.value
+    if attempt.layout:
+        state.offer(instance.plan(attempt.layout), BY_PACKING)
+    return state.value < before

@@ -1,0 +1,1 @@
+"""The incumbent and the bounds, the deadline, worker processes, and which methods run."""

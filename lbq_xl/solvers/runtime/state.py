@@ -1,0 +1,132 @@
+"""What the methods of one solve share: the best checked plan, the best bounds, and the deadline."""
+
+import math
+import time
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal
+
+from lbq_xl.line.checker import broken_rules, station_ticks
+from lbq_xl.line.costs import price
+from lbq_xl.line.model import Line, Plan
+from lbq_xl.line.results import OPTIMAL_GAP
+from lbq_xl.solvers.bounds.selection import Selection
+from lbq_xl.solvers.problem.compiling import compile_line, final_test_choices
+
+Aim = Literal["cost", "cycle", "any plan"]
+
+
+@dataclass(frozen=True)
+class Solution:
+    """A valid plan, its cost or (if that is the aim) its cycle in ticks, and the method that found it."""
+
+    plan: Plan
+    value: float
+    by: str
+
+
+@dataclass(frozen=True)
+class Bound:
+    """No plan with this choice of final test is below the value. An infinite one means that there is no plan."""
+
+    final_test: bool
+    value: float
+    by: str
+
+
+class SolveState:
+    """Each process has its own. `announce` is told of every improvement, to pass on to the others."""
+
+    def __init__(self, line: Line, seconds: float, aim: Aim = "cost") -> None:
+        self.line, self.aim = line, aim
+        self.deadline = time.monotonic() + seconds
+        self.is_in_overtime = False  # which ends with the first plan
+        self.incumbent: Solution | None = None
+        floor = _least_station_cost(line) if aim == "cost" else 0.0
+        self.bounds = {choice: Bound(choice, floor, "counting") for choice in final_test_choices(line)}
+        self.announce: Callable[[Solution | Bound], None] = lambda news: None
+
+    def offer(self, plan: Plan, by: str) -> bool:
+        """Keeps the plan if it is the best yet. Returns whether it is valid."""
+        if broken_rules(self.line, plan):
+            return False
+        value = max(1, *station_ticks(self.line, plan)) if self.aim == "cycle" else price(self.line, plan).total
+        if self.learn(found := Solution(plan, value, by)):
+            self.announce(found)
+        return True
+
+    def prove(self, final_test: bool, value: float, by: str) -> None:
+        if self.learn(bound := Bound(final_test, value, by)):
+            self.announce(bound)
+
+    def learn(self, news: Solution | Bound) -> bool:
+        """Takes in what another has checked or proved. Returns whether it was news."""
+        if isinstance(news, Bound):
+            if is_news := news.value > self.bounds[news.final_test].value:
+                self.bounds[news.final_test] = news
+        elif is_news := news.value < self.cutoff:
+            self.incumbent = news
+        return is_news
+
+    @property
+    def known(self) -> list[Solution | Bound]:
+        return [*self.bounds.values(), *([self.incumbent] if self.incumbent else [])]
+
+    @property
+    def value(self) -> float:
+        return self.incumbent.value if self.incumbent else math.inf
+
+    @property
+    def cutoff(self) -> float:
+        """What a plan must be below to be worth looking for."""
+        return self.value * (1 - 1e-11)
+
+    @property
+    def bound(self) -> Bound:
+        """The weakest bound, which holds for every plan."""
+        return min(self.bounds.values(), key=lambda bound: bound.value)
+
+    def is_open(self, final_test: bool) -> bool:
+        """Whether a better plan with this choice may yet be found."""
+        if self.incumbent and self.aim == "any plan":
+            return False
+        slack = 0.0 if self.aim == "cycle" else 0.9 * OPTIMAL_GAP
+        return self.bounds[final_test].value < self.value * (1 - slack)
+
+    @property
+    def is_settled(self) -> bool:
+        return not any(map(self.is_open, self.bounds))
+
+    @property
+    def seconds_left(self) -> float:
+        return max(0.0, self.deadline - time.monotonic())
+
+    def is_over(self) -> bool:
+        return self.is_settled or not self.seconds_left or bool(self.is_in_overtime and self.incumbent)
+
+    def open_cases(self) -> Iterator[Selection]:
+        """The choices of final test that are still open when their turn comes, the most hopeful first."""
+        for choice in sorted(self._cases, key=lambda choice: self.bounds[choice].value):
+            if self.is_open(choice) and self.seconds_left:
+                yield self._cases[choice]
+
+    @cached_property
+    def _cases(self) -> dict[bool, Selection]:
+        cases = {}
+        for choice in self.bounds:
+            if instance := compile_line(self.line, choice):
+                cases[choice] = Selection(instance)
+            else:
+                self.prove(choice, math.inf, "counting")
+        return cases
+
+
+def _least_station_cost(line: Line) -> float:
+    """A bound to show until there is a better one, from (23)."""
+    work = sum(line.clock.ticks(task.time) for task in line.tasks)
+    return line.station_cost * (-(-work // max(1, line.clock.ticks(line.cycle_time))))
+
+
+Method = Callable[[SolveState], Iterator[None]]
+"""Works on a state and pauses often, so that its caller can pass news on or end it."""
