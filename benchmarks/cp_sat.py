@@ -10,9 +10,9 @@ import time
 from ortools.sat.python import cp_model
 
 from lbq_xl.line.costs import expected_repair_cost, price
+from lbq_xl.line.inspection import escape_cost, find_chance
 from lbq_xl.line.model import Plan
 from lbq_xl.line.precedence import task_order, tests_that_never_run
-from lbq_xl.line.quality import escape_cost, find_chance
 from lbq_xl.line.results import OPTIMAL_GAP, Result
 
 COST_UNITS = 10**9  # CP-SAT takes whole costs: this many to the first plan's

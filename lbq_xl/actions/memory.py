@@ -15,7 +15,7 @@ Record = dict[str, Any]
 
 _PAGE = "lbq memory"
 _CELL_LENGTH = 4_000
-_PROOF = [field.name for field in fields(Result) if field.name not in ("line", "plan", "today")]
+_PROOF = [field.name for field in fields(Result) if field.name not in ("line", "plan", "today", "problems")]
 
 
 def recall(book: Book) -> dict[str, Record]:

@@ -9,7 +9,7 @@ from lbq_xl.actions.unexpected import explain
 from lbq_xl.books.inputs import input_grids
 from lbq_xl.books.live.book import LiveBook
 from lbq_xl.excel.arguments import Argument, AsGiven, given
-from lbq_xl.line import quality
+from lbq_xl.line import capacity, inspection
 from lbq_xl.line.model import Line, Plan
 from lbq_xl.line.problems import InputError, LbqError
 from lbq_xl.line.results import Evaluation
@@ -40,12 +40,12 @@ def answer(function: str, *arguments: Any) -> list[list[float | str]]:
 
 def defect_rate(cause_rates: Argument) -> float:
     """Equation (26)."""
-    return quality.chance_of_any(cause_rates.amounts(_RATE).values())
+    return inspection.chance_of_any(cause_rates.amounts(_RATE).values())
 
 
 def pass_rate(defect_rates: Argument, marks: Argument) -> float:
     """Equation (27)."""
-    return 1 - quality.chance_of_any(_checked(defect_rates, marks).values())
+    return 1 - inspection.chance_of_any(_checked(defect_rates, marks).values())
 
 
 def repair_cost(fixed_cost: Argument, repair_costs: Argument, defect_rates: Argument, marks: Argument) -> float:
@@ -53,7 +53,7 @@ def repair_cost(fixed_cost: Argument, repair_costs: Argument, defect_rates: Argu
     _ensure_same_size(repair_costs, defect_rates)
     costs = repair_costs.amounts(TASKS["inline_repair_cost"])
     pairs = ((costs.get(place, 0.0), rate) for place, rate in _checked(defect_rates, marks).items())
-    return quality.derived_repair_cost(fixed_cost.single(TESTS["fixed_repair_cost"]) or 0.0, pairs)
+    return inspection.derived_repair_cost(fixed_cost.single(TESTS["fixed_repair_cost"]) or 0.0, pairs)
 
 
 def min_stations(times: Argument, cycle_time: Argument) -> float:
@@ -65,7 +65,7 @@ def min_stations(times: Argument, cycle_time: Argument) -> float:
     unit = common_unit([*work, cycle], notes)
     if errors := [problem for problem in notes.problems if not problem.is_warning]:
         raise InputError(errors)
-    return quality.least_stations([time.in_unit(unit) for time in work], cycle.in_unit(unit))
+    return capacity.least_stations([time.in_unit(unit) for time in work], cycle.in_unit(unit))
 
 
 def plan_cost(task_stations: Argument, test_stations: Argument, final_test: Argument) -> float | str:

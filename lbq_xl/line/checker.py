@@ -3,8 +3,11 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterator
+from typing import Literal
 
-from lbq_xl.line.costs import chosen_tests, defective_ppm, moved_tasks
+from lbq_xl.line.capacity import station_ticks
+from lbq_xl.line.costs import moved_tasks
+from lbq_xl.line.inspection import chosen_tests, defective_ppm
 from lbq_xl.line.model import Line, Plan, Rule
 from lbq_xl.line.problems import Problem, Ref, counted, listed, named
 
@@ -28,27 +31,14 @@ def broken_rules(line: Line, plan: Plan) -> list[Problem]:
     return [problem for check in checks for problem in check(line, plan)]
 
 
-def station_ticks(line: Line, plan: Plan) -> list[int]:
-    """The load of each station, on the line's clock."""
-    loads = [0] * plan.stations
-    for known, placed in ((line.task_by_id, plan.tasks), (line.test_by_id, plan.tests)):
-        for name, station in placed.items():
-            loads[station - 1] += line.clock.ticks(known[name].time)
-    return loads
-
-
-def _task_station(index: int) -> tuple[Ref]:
-    return (Ref("task", "current_station", index),)
-
-
-def _test_station(index: int) -> tuple[Ref]:
-    return (Ref("test", "current_station", index),)
+def _station_of(owner: Literal["task", "test"], index: int) -> tuple[Ref]:
+    return (Ref(owner, "current_station", index),)
 
 
 def _every_task_placed(line: Line, plan: Plan) -> Iterator[Problem]:
     for index, task in enumerate(line.tasks):
         if plan.tasks.get(task.id, 0) < 1:
-            yield Problem(f"task {task.id} has no station. Give it one.", _task_station(index))
+            yield Problem(f"task {task.id} has no station. Give it one.", _station_of("task", index))
 
 
 def _cycle_time(line: Line, plan: Plan) -> Iterator[Problem]:
@@ -57,8 +47,8 @@ def _cycle_time(line: Line, plan: Plan) -> Iterator[Problem]:
     cycle = line.clock.ticks(line.cycle_time)
     for station, load in enumerate(station_ticks(line, plan), 1):
         if load > cycle:
-            there = [_task_station(i) for i, t in enumerate(line.tasks) if plan.tasks.get(t.id) == station]
-            there += [_test_station(k) for k, t in enumerate(line.tests) if plan.tests.get(t.id) == station]
+            there = [_station_of("task", i) for i, t in enumerate(line.tasks) if plan.tasks.get(t.id) == station]
+            there += [_station_of("test", k) for k, t in enumerate(line.tests) if plan.tests.get(t.id) == station]
             yield Problem(
                 f"station {station} has {line.clock.time(load):.12g} of work, more than the cycle time of "
                 f"{line.cycle_time:.12g}. Move some of it to another station.",
@@ -74,7 +64,7 @@ def _precedence(line: Line, plan: Plan) -> Iterator[Problem]:
                 yield Problem(
                     f"task {task.id} is at station {station}, before its predecessor {before} at station "
                     f"{plan.tasks[before]}. Move one of them.",
-                    _task_station(index),
+                    _station_of("task", index),
                 )
 
 
@@ -85,7 +75,7 @@ def _tests_follow_their_tasks(line: Line, plan: Plan) -> Iterator[Problem]:
             yield Problem(
                 f"test {test.id} is at station {station}, before {named('task', late)} that it needs. "
                 "Move the test later.",
-                _test_station(index),
+                _station_of("test", index),
             )
 
 
@@ -96,7 +86,7 @@ def _tests_precede_what_hides_them(line: Line, plan: Plan) -> Iterator[Problem]:
             yield Problem(
                 f"test {test.id} is at station {station}, where it is hidden by {named('task', early)}. "
                 "It must be at an earlier station than any task that hides it.",
-                _test_station(index),
+                _station_of("test", index),
             )
 
 
@@ -112,7 +102,7 @@ def _no_task_checked_twice(line: Line, plan: Plan) -> Iterator[Problem]:
     for overlapping, tasks in shared.items():
         yield Problem(
             f"{named('test', overlapping)} each check {named('task', tasks)}. Keep only one of these tests.",
-            tuple(_test_station(k)[0] for k, test in enumerate(line.tests) if test.id in overlapping),
+            tuple(_station_of("test", k)[0] for k, test in enumerate(line.tests) if test.id in overlapping),
         )
 
 

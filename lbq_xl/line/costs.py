@@ -3,8 +3,8 @@
 from dataclasses import astuple, dataclass
 from math import fsum
 
+from lbq_xl.line.inspection import chosen_tests, escape_cost, find_chance, repair_cost, unchecked_tasks
 from lbq_xl.line.model import Inspection, Line, Plan, Task
-from lbq_xl.line.quality import chance_of_any, escape_cost, find_chance, repair_cost
 
 
 @dataclass(frozen=True)
@@ -72,22 +72,6 @@ def position_cost(line: Line, plan: Plan, test: Inspection, station: int) -> flo
     return fsum(earlier) * find_chance(line, test)
 
 
-def chosen_tests(line: Line, plan: Plan) -> list[Inspection]:
-    return [test for test in line.tests if test.id in plan.tests]
-
-
-def unchecked_tasks(line: Line, plan: Plan) -> list[Task]:
-    checked = {task for test in chosen_tests(line, plan) for task in test.checks}
-    return [task for task in line.tasks if task.id not in checked]
-
-
 def moved_tasks(line: Line, plan: Plan) -> list[Task]:
     """Tasks that leave their current station. A task that has none is new, and placing it is no move."""
     return [task for task in line.tasks if task.current_station not in (None, plan.tasks.get(task.id))]
-
-
-def defective_ppm(line: Line, plan: Plan) -> float:
-    """Defective units shipped per million."""
-    if plan.final_test:
-        return 0.0
-    return 1e6 * chance_of_any(task.defect_rate for task in unchecked_tasks(line, plan))

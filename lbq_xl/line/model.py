@@ -1,28 +1,21 @@
 """What a planner describes (a Line) and what they get back (a Plan)."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Literal
 
 from lbq_xl.line.clock import Clock, clock_for
+from lbq_xl.line.records import Record
 
 RuleKind = Literal["together", "apart", "stations", "require", "forbid"]
 FinalTest = Literal["optional", "always", "never"]
 Goal = Literal["least cost", "shortest cycle"]
 
 
-def _as_ids(owner: object, *fields: str) -> None:
-    """Store each field as a tuple of distinct text IDs, so a list, a number or one bare ID will do."""
-    for name in fields:
-        given = getattr(owner, name)
-        many = given if isinstance(given, Iterable) and not isinstance(given, str) else [given]
-        object.__setattr__(owner, name, tuple(dict.fromkeys(map(str, many))))
-
-
 @dataclass(frozen=True)
-class Task:
+class Task(Record):
     """One assembly task. In the paper: t, PT, d, Clin, CF and CE. Its costs are per defect."""
 
     id: str
@@ -35,13 +28,9 @@ class Task:
     external_failure_cost: float = 0.0
     current_station: int | None = None
 
-    def __post_init__(self) -> None:
-        object.__setattr__(self, "id", str(self.id))
-        _as_ids(self, "predecessors")
-
 
 @dataclass(frozen=True)
-class Inspection:
+class Inspection(Record):
     """One test on offer. In the paper: tau, OT, PI, H, PR with CP, CO, FC and Clin.
 
     `position_costs` maps a task to what it adds to each repair when it is done at an earlier station.
@@ -60,11 +49,6 @@ class Inspection:
     repair_cost: float | None = None
     current_station: int | None = None
 
-    def __post_init__(self) -> None:
-        object.__setattr__(self, "id", str(self.id))
-        object.__setattr__(self, "position_costs", {str(i): cost for i, cost in self.position_costs.items()})
-        _as_ids(self, "checks", "predecessors", "hidden_by")
-
     @property
     def needs(self) -> tuple[str, ...]:
         """The tasks that must be done first: its predecessors, and everything it checks."""
@@ -72,7 +56,7 @@ class Inspection:
 
 
 @dataclass(frozen=True)
-class Rule:
+class Rule(Record):
     """A shop-floor rule. Together, apart and stations bind a listed test only if it is chosen."""
 
     kind: RuleKind
@@ -80,9 +64,6 @@ class Rule:
     tests: Sequence[str] = ()
     from_station: int | None = None
     to_station: int | None = None
-
-    def __post_init__(self) -> None:
-        _as_ids(self, "tasks", "tests")
 
 
 @dataclass(frozen=True)
@@ -100,7 +81,7 @@ class Plan:
 
 
 @dataclass(frozen=True)
-class Line:
+class Line(Record):
     """A whole problem. Costs are per unit made, and all times share one unit.
 
     No `final_test_cost` means that no final test is on offer. Only the goal "shortest cycle" can do
@@ -122,9 +103,11 @@ class Line:
     demand: float | None = None
     goal: Goal = "least cost"
 
-    def __post_init__(self) -> None:
-        for name in ("tasks", "tests", "rules"):
-            object.__setattr__(self, name, tuple(getattr(self, name)))
+    @cached_property
+    def features(self) -> frozenset[str]:
+        """The name of each optional field in use anywhere in the line, known here or not, and each kind of rule."""
+        given = {name for part in (self, *self.tasks, *self.tests, *self.rules) for name in part.given()}
+        return frozenset(given - {"id", "time", "tasks", "kind"} | {rule.kind for rule in self.rules})
 
     @cached_property
     def task_by_id(self) -> Mapping[str, Task]:

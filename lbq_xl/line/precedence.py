@@ -4,7 +4,7 @@ import heapq
 from collections.abc import Mapping, Sequence
 
 from lbq_xl.line.model import Line
-from lbq_xl.line.problems import Problem, Ref
+from lbq_xl.line.problems import Ref
 
 
 def workable_order(predecessors: Mapping[str, Sequence[str]]) -> list[str]:
@@ -54,8 +54,8 @@ def cycles(predecessors: Mapping[str, Sequence[str]]) -> list[list[str]]:
     return found
 
 
-def tests_that_never_run(line: Line) -> dict[str, Problem]:
-    """A warning for each test that no plan can hold, by test ID."""
+def tests_that_never_run(line: Line) -> dict[str, tuple[str, Ref]]:
+    """Why no plan can hold each such test, and the input at fault, by test ID."""
     bit = {task: 1 << place for place, task in enumerate(line.task_by_id)}
     done_with: dict[str, int] = {}
     for task in task_order(line):
@@ -63,7 +63,7 @@ def tests_that_never_run(line: Line) -> dict[str, Problem]:
         for before in line.task_by_id[task].predecessors:
             done_with[task] |= done_with.get(before, 0)
 
-    warnings = {}
+    barred = {}
     for index, test in enumerate(line.tests):
         hiding = sum(bit.get(task, 0) for task in test.hidden_by)
         need = next((task for task in test.needs if done_with.get(task, 0) & hiding), None)
@@ -71,11 +71,8 @@ def tests_that_never_run(line: Line) -> dict[str, Problem]:
             hider = next(task for task in test.hidden_by if done_with[need] & bit.get(task, 0))
             cause = "which hides it" if hider == need else f"which comes after task {hider}, and that hides it"
             why = f"it needs task {need}, {cause}. Remove that mark on H if the test is wanted"
-            ref = Ref("test", "hidden_by", index, hider)
+            barred[test.id] = why, Ref("test", "hidden_by", index, hider)
         elif line.goal == "least cost" and line.is_too_long(test.time):
             why = f"it takes {test.time:g}, more than the cycle time of {line.cycle_time:g}. Shorten or split it"
-            ref = Ref("test", "time", index)
-        else:
-            continue
-        warnings[test.id] = Problem(f"test {test.id} can never run: {why}.", (ref,), is_warning=True)
-    return warnings
+            barred[test.id] = why, Ref("test", "time", index)
+    return barred

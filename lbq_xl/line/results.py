@@ -7,8 +7,10 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal
 
 from lbq_xl.line import tables
-from lbq_xl.line.checker import broken_rules, station_ticks
-from lbq_xl.line.costs import Costs, Term, defective_ppm, price, terms
+from lbq_xl.line.capacity import station_ticks
+from lbq_xl.line.checker import broken_rules
+from lbq_xl.line.costs import Costs, Term, price, terms
+from lbq_xl.line.inspection import defective_ppm
 from lbq_xl.line.model import Line, Plan
 from lbq_xl.line.problems import Problem
 from lbq_xl.line.verdicts import Verdict, verdicts
@@ -106,6 +108,7 @@ class Result(Evaluation):
     stopped: bool = False
     cycle_time_bound: float | None = None
     today: Evaluation | None = None
+    problems: tuple[Problem, ...] = ()
 
     @property
     def gap(self) -> float:

@@ -4,10 +4,9 @@ from collections import defaultdict
 from dataclasses import dataclass
 from typing import Literal
 
-from lbq_xl.line.costs import chosen_tests
+from lbq_xl.line.inspection import chosen_tests, escape_cost
 from lbq_xl.line.model import Inspection, Line, Plan, Task
 from lbq_xl.line.precedence import task_order
-from lbq_xl.line.quality import escape_cost
 
 Kind = Literal["Task", "Test"]
 

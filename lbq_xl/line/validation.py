@@ -37,7 +37,10 @@ def problems_of(line: Line) -> list[Problem]:
         *_rules(line),
         *_settings(line),
     ]
-    never_run = [] if numbers else tests_that_never_run(line).values()
+    barred = {} if numbers else tests_that_never_run(line)
+    never_run = [
+        Problem(f"test {k} can never run: {why}.", (ref,), is_warning=True) for k, (why, ref) in barred.items()
+    ]
     return [*errors, *never_run, *_suspect(line)]
 
 

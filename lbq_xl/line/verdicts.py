@@ -4,12 +4,13 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from math import fsum
 
-from lbq_xl.line.checker import breach, station_ticks
-from lbq_xl.line.costs import chosen_tests, expected_repair_cost, position_cost
+from lbq_xl.line.capacity import station_ticks
+from lbq_xl.line.checker import breach
+from lbq_xl.line.costs import expected_repair_cost, position_cost
+from lbq_xl.line.inspection import chosen_tests, escape_cost, find_chance
 from lbq_xl.line.model import Inspection, Line, Plan
 from lbq_xl.line.precedence import tests_that_never_run
 from lbq_xl.line.problems import named
-from lbq_xl.line.quality import escape_cost, find_chance
 
 
 @dataclass(frozen=True)
@@ -36,10 +37,7 @@ class Verdict:
 
 def verdicts(line: Line, plan: Plan, *, is_cheapest: bool) -> list[Verdict]:
     """A verdict on every test. Only for a plan proved cheapest can we say that a test does not pay."""
-    barred = {
-        test: "Can never run: " + warning.message.split("can never run: ", 1)[1]
-        for test, warning in tests_that_never_run(line).items()
-    }
+    barred = {test: f"Can never run: {why}." for test, (why, _) in tests_that_never_run(line).items()}
     barred |= dict.fromkeys(line.tests_under("forbid"), "Forbidden by a rule.")
     required = line.tests_under("require")
     checker = {task: test.id for test in chosen_tests(line, plan) for task in test.checks}

@@ -8,7 +8,8 @@ from pytest import approx
 
 from lbq_xl import Inspection, Line, Plan, Rule, Task
 from lbq_xl.line.checker import broken_rules
-from lbq_xl.line.costs import defective_ppm, price
+from lbq_xl.line.costs import price
+from lbq_xl.line.inspection import defective_ppm
 from tests.solvers import exhaustive
 from tests.solvers.random_lines import LIMITS, RULES, tiny_line, with_demands
 

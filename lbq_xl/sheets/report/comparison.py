@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 from itertools import zip_longest
 
-from lbq_xl.line.costs import chosen_tests, terms
+from lbq_xl.line.costs import terms
+from lbq_xl.line.inspection import chosen_tests
 from lbq_xl.line.problems import listed
 from lbq_xl.line.results import Comparison, Result
 from lbq_xl.sheets import theme

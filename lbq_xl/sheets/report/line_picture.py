@@ -4,7 +4,7 @@ import math
 from dataclasses import replace
 
 from lbq_xl.line import tables
-from lbq_xl.line.costs import chosen_tests
+from lbq_xl.line.inspection import chosen_tests
 from lbq_xl.line.problems import counted
 from lbq_xl.line.results import Evaluation
 from lbq_xl.sheets import theme

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import product
 
-from lbq_xl.line.costs import chosen_tests
+from lbq_xl.line.inspection import chosen_tests
 from lbq_xl.line.problems import InputError, LbqError, NoPlanError, NoPlanInTimeError, counted, listed
 from lbq_xl.line.results import Result
 from lbq_xl.sheets import theme

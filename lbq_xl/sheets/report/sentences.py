@@ -1,6 +1,7 @@
 """What Summary says in words, for a reader who knows neither the paper nor optimisation."""
 
-from lbq_xl.line.costs import chosen_tests, moved_tasks
+from lbq_xl.line.costs import moved_tasks
+from lbq_xl.line.inspection import chosen_tests
 from lbq_xl.line.problems import counted, listed
 from lbq_xl.line.results import OPTIMAL_GAP, Comparison, Evaluation, Result
 from lbq_xl.sheets.report.formats import exact, fitted, percent, shown

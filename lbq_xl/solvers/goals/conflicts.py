@@ -3,10 +3,10 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
+from lbq_xl.line.capacity import least_stations
 from lbq_xl.line.model import Line, Rule
 from lbq_xl.line.precedence import tests_that_never_run
 from lbq_xl.line.problems import Problem, Ref, counted, listed, named
-from lbq_xl.line.quality import least_stations
 from lbq_xl.solvers.heuristics.starts import quick_bounds, without_costs
 from lbq_xl.solvers.runtime.portfolio import portfolio_for
 from lbq_xl.solvers.runtime.run import Run
@@ -118,7 +118,7 @@ def _wording(line: Line, conflict: Sequence[_Demand]) -> str:
         )
     if ref.owner == "rule" and (rule := line.rules[ref.index]).kind == "require":
         never_run = tests_that_never_run(line)
-        if reasons := [never_run[test].message for test in rule.tests if test in never_run]:
+        if reasons := [f"test {k} can never run: {never_run[k][0]}." for k in rule.tests if k in never_run]:
             return f"no plan exists: {words} cannot hold, as {reasons[0]}"
         return f"no plan exists: {words} cannot hold, as these tests overlap or hide each other's work. Require fewer."
     return f"no plan exists: {words} cannot hold{_given(line)}. Remove or loosen it."

@@ -10,9 +10,10 @@ from typing import Any
 
 import pyomo.core as pyo
 
-from lbq_xl.line.checker import PPM_TOLERANCE, station_ticks
+from lbq_xl.line.capacity import least_stations, station_ticks
+from lbq_xl.line.checker import PPM_TOLERANCE
+from lbq_xl.line.inspection import find_chance, repair_cost, risk
 from lbq_xl.line.model import Line, Plan
-from lbq_xl.line.quality import find_chance, least_stations, repair_cost, risk
 
 Expression = Any
 

@@ -4,8 +4,8 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
+from lbq_xl.line.inspection import escape_cost
 from lbq_xl.line.problems import LbqError
-from lbq_xl.line.quality import escape_cost
 from lbq_xl.line.results import OPTIMAL_GAP
 from lbq_xl.solvers.bounds.counting import station_windows
 from lbq_xl.solvers.bounds.load_bound import BY_LOADS, load_bound

@@ -6,9 +6,9 @@ from dataclasses import replace
 
 from lbq_xl.line.checker import PPM_TOLERANCE
 from lbq_xl.line.costs import expected_repair_cost
+from lbq_xl.line.inspection import escape_cost, find_chance, risk
 from lbq_xl.line.model import Inspection, Line
 from lbq_xl.line.precedence import cycles, workable_order
-from lbq_xl.line.quality import escape_cost, find_chance, risk
 from lbq_xl.solvers.bounds.counting import least_position_cost, station_windows
 from lbq_xl.solvers.problem.bits import mask, members, renumbered
 from lbq_xl.solvers.problem.instance import NO_LIMIT, Instance, Operation

@@ -7,7 +7,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal
 
-from lbq_xl.line.checker import broken_rules, station_ticks
+from lbq_xl.line.capacity import station_ticks
+from lbq_xl.line.checker import broken_rules
 from lbq_xl.line.costs import price
 from lbq_xl.line.model import Line, Plan
 from lbq_xl.line.results import OPTIMAL_GAP

@@ -1,10 +1,9 @@
-"""The quantities that the paper derives in its appendix: (23) and (25) to (27)."""
+"""What the chosen tests find and let through: equations (25) to (27)."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 
-from lbq_xl.line.clock import clock_for
-from lbq_xl.line.model import Inspection, Line, Task
+from lbq_xl.line.model import Inspection, Line, Plan, Task
 
 
 def chance_of_any(chances: Iterable[float]) -> float:
@@ -25,12 +24,6 @@ def derived_repair_cost(fixed_cost: float, costs_and_rates: Iterable[tuple[float
     return fixed_cost + math.fsum(cost * rate for cost, rate in costs_and_rates)
 
 
-def least_stations(times: Sequence[float], cycle_time: float) -> int:
-    """Equation (23): total time over cycle time, rounded up."""
-    clock = clock_for([*times, cycle_time])
-    return -(-sum(map(clock.ticks, times)) // max(clock.ticks(cycle_time), 1))
-
-
 def find_chance(line: Line, test: Inspection) -> float:
     """The chance that the test finds a defect in a unit: 1 - G_k."""
     return chance_of_any(line.task_by_id[task].defect_rate for task in test.checks)
@@ -47,3 +40,19 @@ def repair_cost(line: Line, test: Inspection) -> float:
 def escape_cost(task: Task, final_test: bool) -> float:
     """What the task's defects cost per unit when no test in the line checks it."""
     return task.defect_rate * (task.final_repair_cost if final_test else task.external_failure_cost)
+
+
+def chosen_tests(line: Line, plan: Plan) -> list[Inspection]:
+    return [test for test in line.tests if test.id in plan.tests]
+
+
+def unchecked_tasks(line: Line, plan: Plan) -> list[Task]:
+    checked = {task for test in chosen_tests(line, plan) for task in test.checks}
+    return [task for task in line.tasks if task.id not in checked]
+
+
+def defective_ppm(line: Line, plan: Plan) -> float:
+    """Defective units shipped per million."""
+    if plan.final_test:
+        return 0.0
+    return 1e6 * chance_of_any(task.defect_rate for task in unchecked_tasks(line, plan))

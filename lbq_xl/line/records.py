@@ -1,0 +1,52 @@
+"""Lets the inputs be given as numpy and pandas hold them, and stores them as plain Python values."""
+
+import math
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import MISSING, dataclass, fields
+from typing import Any, get_origin
+
+
+@dataclass(frozen=True)
+class Record:
+    """Converts each field according to its type. What cannot be converted is left for validation to report."""
+
+    def __post_init__(self) -> None:
+        for f in fields(self):
+            convert = _BY_TYPE.get(f.type) or _BY_TYPE.get(get_origin(f.type), _plain)
+            object.__setattr__(self, f.name, convert(getattr(self, f.name)))
+
+    def given(self) -> list[str]:
+        """The fields that do not hold their default."""
+        defaults = ((f.name, f.default if f.default_factory is MISSING else f.default_factory()) for f in fields(self))
+        return [name for name, default in defaults if getattr(self, name) != default]
+
+
+def _plain(value: Any) -> Any:
+    if not hasattr(value, "dtype") or value.ndim:
+        return value
+    return float(str(value)) if value.dtype.kind == "f" else value.item()  # by its text, a float32's 0.1 stays 0.1
+
+
+def _optional(value: Any) -> Any:
+    value = _plain(value)
+    return None if type(value).__name__ == "NAType" or (isinstance(value, float) and math.isnan(value)) else value
+
+
+def _whole(value: Any) -> Any:
+    """One blank makes pandas hold a column of whole numbers as floats."""
+    return int(value) if isinstance(value := _optional(value), float) and value.is_integer() else value
+
+
+def _ids(given: Any) -> tuple[str, ...]:
+    many = given if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+    return tuple(dict.fromkeys(str(name) for name in map(_whole, many) if name is not None))
+
+
+_BY_TYPE: dict[object, Callable[[Any], object]] = {
+    str: lambda text: "".join(_ids([text])),
+    int | None: _whole,
+    float | None: _optional,
+    Sequence[str]: _ids,
+    Sequence: tuple,
+    Mapping: lambda table: {str(_whole(name)): _plain(value) for name, value in table.items()},
+}
