@@ -1,12 +1,13 @@
 """What a planner describes (a Line) and what they get back (a Plan)."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Literal
 
 from lbq_xl.line.clock import Clock, clock_for
+from lbq_xl.line.records import Record
 
 RuleKind = Literal["together", "apart", "stations", "require", "forbid"]
 FinalTest = Literal["optional", "always", "never"]
@@ -14,22 +15,8 @@ Goal = Literal["least cost", "shortest cycle"]
 ExtraOperators = Literal["where needed", "anywhere"]
 
 
-def _as_ids(owner: object, *fields: str) -> None:
-    """Store each field as a tuple of distinct text IDs, so a list, a number or one bare ID will do."""
-    for name in fields:
-        given = getattr(owner, name)
-        many = given if isinstance(given, Iterable) and not isinstance(given, str) else [given]
-        object.__setattr__(owner, name, tuple(dict.fromkeys(map(str, many))))
-
-
-def _as_tables(owner: object, *fields: str) -> None:
-    """Store each field as a dict of its own, by name."""
-    for name in fields:
-        object.__setattr__(owner, name, {str(key): value for key, value in getattr(owner, name).items()})
-
-
 @dataclass(frozen=True)
-class Task:
+class Task(Record):
     """One assembly task. In the paper: t, PT, d, Clin, CF and CE, whose costs are per defect.
 
     `uses` gives its amount of each of the line's limits. The `model_` fields replace a figure for the models that
@@ -56,14 +43,9 @@ class Task:
     option: str | None = None
     task_cost: float = 0.0
 
-    def __post_init__(self) -> None:
-        object.__setattr__(self, "id", str(self.id))
-        _as_ids(self, "predecessors", "equipment")
-        _as_tables(self, "uses", "model_times", "model_time_sds", "model_defect_rates")
-
 
 @dataclass(frozen=True)
-class Inspection:
+class Inspection(Record):
     """One test on offer. In the paper: tau, OT, PI, H, PR with CP, CO, FC and Clin.
 
     `position_costs` maps a task to what it adds to each repair when it is done at an earlier station.
@@ -89,11 +71,6 @@ class Inspection:
     model_time_sds: Mapping[str, float] = field(default_factory=dict, hash=False)
     detection: Mapping[str, float] = field(default_factory=dict, hash=False)
 
-    def __post_init__(self) -> None:
-        object.__setattr__(self, "id", str(self.id))
-        _as_ids(self, "checks", "predecessors", "hidden_by", "equipment")
-        _as_tables(self, "position_costs", "uses", "model_times", "model_time_sds", "detection")
-
     @property
     def needs(self) -> tuple[str, ...]:
         """The tasks that must be done first: its predecessors, and everything it checks."""
@@ -101,7 +78,7 @@ class Inspection:
 
 
 @dataclass(frozen=True)
-class Rule:
+class Rule(Record):
     """A shop-floor rule. Together, apart and stations bind a listed test only if it is chosen."""
 
     kind: RuleKind
@@ -109,9 +86,6 @@ class Rule:
     tests: Sequence[str] = ()
     from_station: int | None = None
     to_station: int | None = None
-
-    def __post_init__(self) -> None:
-        _as_ids(self, "tasks", "tests")
 
 
 @dataclass(frozen=True)
@@ -129,7 +103,7 @@ class Plan:
 
 
 @dataclass(frozen=True)
-class Line:
+class Line(Record):
     """A whole problem. Costs are per unit made, and all times share one unit.
 
     No `final_test_cost` means that no final test is on offer. Only the goal "shortest cycle" can do
@@ -165,10 +139,11 @@ class Line:
     repeat_checks: bool = False
     any_order: bool = False
 
-    def __post_init__(self) -> None:
-        for name in ("tasks", "tests", "rules"):
-            object.__setattr__(self, name, tuple(getattr(self, name)))
-        _as_tables(self, "models", "equipment_costs", "limits")
+    @cached_property
+    def features(self) -> frozenset[str]:
+        """The name of each optional field in use anywhere in the line, known here or not, and each kind of rule."""
+        given = {name for part in (self, *self.tasks, *self.tests, *self.rules) for name in part.given()}
+        return frozenset(given - {"id", "time", "tasks", "kind"} | {rule.kind for rule in self.rules})
 
     @cached_property
     def task_by_id(self) -> Mapping[str, Task]:
