@@ -5,9 +5,11 @@ from collections import defaultdict
 from collections.abc import Iterator
 from typing import Literal
 
-from lbq_xl.line.capacity import station_ticks
+from lbq_xl.line import capacity
+from lbq_xl.line.choices import done_ids, options_in_use
 from lbq_xl.line.costs import moved_tasks
 from lbq_xl.line.inspection import chosen_tests, defective_ppm
+from lbq_xl.line.misfits import overrun
 from lbq_xl.line.model import Line, Plan, Rule
 from lbq_xl.line.problems import Problem, Ref, counted, listed, named
 
@@ -19,7 +21,9 @@ def broken_rules(line: Line, plan: Plan) -> list[Problem]:
     """Every rule that the plan breaks. A valid plan gives an empty list."""
     checks = (
         _every_task_placed,
+        _one_option_of_each_choice,
         _cycle_time,
+        _station_limits,
         _precedence,
         _tests_follow_their_tasks,
         _tests_precede_what_hides_them,
@@ -35,25 +39,50 @@ def _station_of(owner: Literal["task", "test"], index: int) -> tuple[Ref]:
     return (Ref(owner, "current_station", index),)
 
 
+def _first_at(line: Line, plan: Plan, station: int) -> tuple[Ref]:
+    there = [_station_of("task", i) for i, t in enumerate(line.tasks) if plan.tasks.get(t.id) == station]
+    there += [_station_of("test", k) for k, t in enumerate(line.tests) if plan.tests.get(t.id) == station]
+    return there[0]
+
+
 def _every_task_placed(line: Line, plan: Plan) -> Iterator[Problem]:
+    done = done_ids(line, plan)
     for index, task in enumerate(line.tasks):
-        if plan.tasks.get(task.id, 0) < 1:
+        if plan.tasks.get(task.id, 0) < 1 and task.id in done:
             yield Problem(f"task {task.id} has no station. Give it one.", _station_of("task", index))
 
 
+def _one_option_of_each_choice(line: Line, plan: Plan) -> Iterator[Problem]:
+    for choice, options in options_in_use(line, plan).items():
+        if len(options) != 1:
+            index = next(index for index, task in enumerate(line.tasks) if task.choice == choice)
+            in_use = f"{named('option', options)} are all" if options else "no option is"
+            message = f"{in_use} in use for the choice {choice}. Give stations to the tasks of exactly one."
+            yield Problem(message, _station_of("task", index))
+
+
 def _cycle_time(line: Line, plan: Plan) -> Iterator[Problem]:
-    if math.isinf(line.cycle_time):
+    for station, load, operators in capacity.overloads(line, plan):
+        yield Problem(
+            f"station {station} has {overrun(line, load, operators, ' of work')}. Move some of it to another station.",
+            _first_at(line, plan, station),
+        )
+
+
+def _station_limits(line: Line, plan: Plan) -> Iterator[Problem]:
+    if not line.limits and line.max_equipment_per_station is None:
         return
-    cycle = line.clock.ticks(line.cycle_time)
-    for station, load in enumerate(station_ticks(line, plan), 1):
-        if load > cycle:
-            there = [_station_of("task", i) for i, t in enumerate(line.tasks) if plan.tasks.get(t.id) == station]
-            there += [_station_of("test", k) for k, t in enumerate(line.tests) if plan.tests.get(t.id) == station]
-            yield Problem(
-                f"station {station} has {line.clock.time(load):.12g} of work, more than the cycle time of "
-                f"{line.cycle_time:.12g}. Move some of it to another station.",
-                there[0],
-            )
+    for station, operations in enumerate(capacity.station_operations(line, plan), 1):
+        excesses = [
+            f"uses {capacity.use_of(line, name, operations):.12g} of {name}, and the limit is {line.limits[name]:.12g}"
+            for name in capacity.limits_passed(line, operations)
+        ]
+        if capacity.has_too_much_equipment(line, operations):
+            kinds = listed(capacity.equipment_of(operations))
+            excesses.append(f"needs {kinds}, and Max equipment per station is {line.max_equipment_per_station}")
+        for excess in excesses:
+            message = f"station {station} {excess}. Move some of its work to another station."
+            yield Problem(message, _first_at(line, plan, station))
 
 
 def _precedence(line: Line, plan: Plan) -> Iterator[Problem]:
@@ -91,17 +120,20 @@ def _tests_precede_what_hides_them(line: Line, plan: Plan) -> Iterator[Problem]:
 
 
 def _no_task_checked_twice(line: Line, plan: Plan) -> Iterator[Problem]:
-    checkers = defaultdict(list)
+    if line.repeat_checks:
+        return
+    checkers, done = defaultdict(list), done_ids(line, plan)
     for test in chosen_tests(line, plan):
         for task in test.checks:
             checkers[task].append(test.id)
     shared = defaultdict(list)
     for task, tests in checkers.items():
-        if len(tests) > 1:
+        if len(tests) > 1 and task in done:
             shared[tuple(tests)].append(task)
     for overlapping, tasks in shared.items():
         yield Problem(
-            f"{named('test', overlapping)} each check {named('task', tasks)}. Keep only one of these tests.",
+            f"{named('test', overlapping)} each check {named('task', tasks)}. Keep only one of these tests, "
+            "or set Repeat checks to Yes.",
             tuple(_station_of("test", k)[0] for k, test in enumerate(line.tests) if test.id in overlapping),
         )
 
@@ -149,6 +181,11 @@ def _limits(line: Line, plan: Plan) -> Iterator[Problem]:
         yield Problem(
             f"the plan has {plan.stations} stations, and Max stations is {line.max_stations}.",
             (Ref("line", "max_stations"),),
+        )
+    if line.max_operators is not None and (count := sum(capacity.station_operators(line, plan))) > line.max_operators:
+        yield Problem(
+            f"the plan has {count} operators, and Max operators is {line.max_operators}.",
+            (Ref("line", "max_operators"),),
         )
     if line.max_moves is not None and (moves := len(moved_tasks(line, plan))) > line.max_moves:
         yield Problem(

@@ -20,17 +20,21 @@ class Clock:
 
     def ticks(self, time: float) -> int:
         if time not in self._known:
-            exact = _as_meant(time) * self.ticks_per_unit
-            self._known[time] = math.floor(exact + min(exact * _NOISE, Fraction(1, 2)))
+            self._known[time] = math.floor(self.span(time))
         return self._known[time]
 
-    def time(self, ticks: int) -> float:
+    def span(self, time: float) -> Fraction:
+        """The time in ticks, whole or not, and a hair over so that a formula's last digit loses none."""
+        exact = as_meant(time) * self.ticks_per_unit
+        return exact + min(exact * _NOISE, Fraction(1, 2))
+
+    def time(self, ticks: int | Fraction) -> float:
         return float(ticks / self.ticks_per_unit)
 
 
 def clock_for(times: Sequence[float]) -> Clock:
     """The coarsest clock on which all these times are whole."""
-    meant = {_as_meant(time) for time in times if time > 0} or {Fraction(1)}
+    meant = {as_meant(time) for time in times if time > 0} or {Fraction(1)}
     per_unit = Fraction(math.lcm(*(t.denominator for t in meant)), math.gcd(*(t.numerator for t in meant)))
     if max(meant) * per_unit > _MOST_TICKS:
         per_unit = Fraction(10) ** math.floor(math.log10(_MOST_TICKS) - math.log10(max(meant)))
@@ -38,7 +42,7 @@ def clock_for(times: Sequence[float]) -> Clock:
 
 
 @lru_cache(maxsize=2**15)
-def _as_meant(time: float) -> Fraction:
+def as_meant(time: float) -> Fraction:
     """The number as typed or, for a formula's result such as 2/3, the fraction that it stands for."""
     typed = Fraction(f"{time:.15g}")
     simple = typed.limit_denominator(10_000)

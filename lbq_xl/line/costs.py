@@ -1,10 +1,12 @@
-"""What a plan costs per unit: equations (1) to (7), and the cost of moving tasks."""
+"""What a plan costs per unit: equations (1) to (7), and the cost of moves, equipment and tasks."""
 
-from dataclasses import astuple, dataclass
+from dataclasses import dataclass
 from math import fsum
 
-from lbq_xl.line.inspection import chosen_tests, escape_cost, find_chance, repair_cost, unchecked_tasks
-from lbq_xl.line.model import Inspection, Line, Plan, Task
+from lbq_xl.line.capacity import equipment_cost, station_operations, station_operators
+from lbq_xl.line.choices import done_ids
+from lbq_xl.line.inspection import chosen_tests, final_detection, find_chance, findings, repair_cost, share_getting
+from lbq_xl.line.model import Inspection, Line, Plan, Task, per_line
 
 
 @dataclass(frozen=True)
@@ -18,10 +20,12 @@ class Costs:
     final_repair: float
     test_position: float
     moves: float
+    equipment: float = 0.0
+    task_costs: float = 0.0
 
     @property
     def total(self) -> float:
-        return fsum(astuple(self))
+        return fsum(vars(self).values())
 
 
 @dataclass(frozen=True)
@@ -34,7 +38,7 @@ class Term:
 
 
 def terms(line: Line, costs: Costs) -> list[Term]:
-    """The paper's six terms, then Moves if the line puts a price on them."""
+    """The paper's six terms, then each of ours on which the line puts a price."""
     six = [
         Term("Stations", "SIC", costs.stations),
         Term("Inspection", "InC", costs.inspection),
@@ -43,35 +47,62 @@ def terms(line: Line, costs: Costs) -> list[Term]:
         Term("Final repair", "FRC", costs.final_repair),
         Term("Test position", "TPAC", costs.test_position),
     ]
-    return [*six, Term("Moves", "MC", costs.moves)] if line.move_cost and line.current_plan else six
+    ours = [
+        (Term("Moves", "MC", costs.moves), line.move_cost and line.current_plan),
+        (Term("Equipment", "EQC", costs.equipment), any(line.equipment_costs.values())),
+        (Term("Task costs", "TKC", costs.task_costs), _task_costs(line)),
+    ]
+    return [*six, *(term for term, applies in ours if applies)]
 
 
 def price(line: Line, plan: Plan) -> Costs:
-    chosen = chosen_tests(line, plan)
-    escapes = fsum(escape_cost(task, plan.final_test) for task in unchecked_tasks(line, plan))
+    done, chosen, models = done_ids(line, plan), chosen_tests(line, plan), findings(line, plan)
+    operators = station_operators(line, plan)
+    staffed = zip(operators, station_operations(line, plan), strict=True) if line.equipment_costs else ()
+    escapes = [(line.task_by_id[task], m.share * left) for m in models for task, left in m.left.items() if left]
+    repairs = [(test, m.model, m.share * m.find_chances[test.id]) for m in models for test in chosen]
+    found = final_detection(line, plan.final_test)
     final_test_cost = (line.final_test_cost or 0.0) if plan.final_test else 0.0
     return Costs(
-        stations=float(line.station_cost * plan.stations),
-        inspection=fsum(test.test_cost for test in chosen) + final_test_cost,
-        external_failure=0.0 if plan.final_test else escapes,
-        inline_repair=fsum(expected_repair_cost(line, test) for test in chosen),
-        final_repair=escapes if plan.final_test else 0.0,
-        test_position=fsum(position_cost(line, plan, test, plan.tests[test.id]) for test in chosen),
-        moves=float(line.move_cost * len(moved_tasks(line, plan))),
+        stations=float(line.station_cost * sum(operators)),
+        inspection=fsum([expected_test_cost(line, test) for test in chosen]) + final_test_cost,
+        external_failure=(1 - found) and (1 - found) * fsum([n * task.external_failure_cost for task, n in escapes]),
+        inline_repair=fsum([n * repair_cost(line, test, done) for test, _, n in repairs]),
+        final_repair=found and found * fsum([n * task.final_repair_cost for task, n in escapes]),
+        test_position=fsum(
+            [n * position_cost_per_repair(line, plan, test, plan.tests[test.id], model) for test, model, n in repairs]
+        ),
+        moves=float(line.move_cost and line.move_cost * len(moved_tasks(line, plan))),
+        equipment=fsum([r * equipment_cost(line, operations) for r, operations in staffed]),
+        task_costs=fsum([cost for task, cost in _task_costs(line).items() if task in done]),
     )
 
 
+def expected_test_cost(line: Line, test: Inspection) -> float:
+    """The test's share of (3)."""
+    return test.test_cost * share_getting(line, test)
+
+
+def expected_task_cost(line: Line, task: Task) -> float:
+    return task.task_cost * share_getting(line, task)
+
+
+@per_line
+def _task_costs(line: Line) -> dict[str, float]:
+    return {task.id: expected_task_cost(line, task) for task in line.tasks if task.task_cost}
+
+
 def expected_repair_cost(line: Line, test: Inspection) -> float:
-    """The test's share of (5)."""
+    """The test's share of (5), if all its tasks are done and no test is before it."""
     return repair_cost(line, test) * find_chance(line, test)
 
 
-def position_cost(line: Line, plan: Plan, test: Inspection, station: int) -> float:
-    """The test's share of (7) if it stands at this station."""
-    earlier = (cost for task, cost in test.position_costs.items() if plan.tasks.get(task, station) < station)
-    return fsum(earlier) * find_chance(line, test)
+def position_cost_per_repair(line: Line, plan: Plan, test: Inspection, station: int, model: str) -> float:
+    """What the work done before this station adds to one of the test's repairs, in (7)."""
+    earlier = [task for task in test.position_costs if plan.tasks.get(task, station) < station]
+    return fsum([test.position_costs[task] for task in earlier if not line.task_by_id[task].is_skipped_by(model)])
 
 
 def moved_tasks(line: Line, plan: Plan) -> list[Task]:
-    """Tasks that leave their current station. A task that has none is new, and placing it is no move."""
+    """Tasks that leave their current station, or vanish. A task that has none is new, and placing it is no move."""
     return [task for task in line.tasks if task.current_station not in (None, plan.tasks.get(task.id))]

@@ -1,22 +1,47 @@
 """What a planner describes (a Line) and what they get back (a Plan)."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
-from typing import Literal
+from fractions import Fraction
+from functools import cached_property, wraps
+from typing import Literal, TypeVar
 
-from lbq_xl.line.clock import Clock, clock_for
+from lbq_xl.line.clock import Clock, as_meant, clock_for
 from lbq_xl.line.records import Record
 
 RuleKind = Literal["together", "apart", "stations", "require", "forbid"]
 FinalTest = Literal["optional", "always", "never"]
 Goal = Literal["least cost", "shortest cycle"]
 ExtraOperators = Literal["where needed", "anywhere"]
+_T = TypeVar("_T")
+
+
+class Work(Record):
+    """An operation: what a Task and an Inspection have in common at a station."""
+
+    id: str
+    time: float
+    description: str
+    current_station: int | None
+    time_sd: float
+    equipment: Sequence[str]
+    uses: Mapping[str, float]
+    model_times: Mapping[str, float]
+    model_time_sds: Mapping[str, float]
+
+    def is_skipped_by(self, model: str) -> bool:
+        return self.model_times.get(model) == 0
+
+    def time_for(self, model: str) -> float:
+        return self.model_times.get(model, self.time)
+
+    def sd_for(self, model: str) -> float:
+        return 0.0 if self.is_skipped_by(model) else self.model_time_sds.get(model, self.time_sd)
 
 
 @dataclass(frozen=True)
-class Task(Record):
+class Task(Work):
     """One assembly task. In the paper: t, PT, d, Clin, CF and CE, whose costs are per defect.
 
     `uses` gives its amount of each of the line's limits. The `model_` fields replace a figure for the models that
@@ -43,9 +68,12 @@ class Task(Record):
     option: str | None = None
     task_cost: float = 0.0
 
+    def defect_rate_for(self, model: str) -> float:
+        return 0.0 if self.is_skipped_by(model) else self.model_defect_rates.get(model, self.defect_rate)
+
 
 @dataclass(frozen=True)
-class Inspection(Record):
+class Inspection(Work):
     """One test on offer. In the paper: tau, OT, PI, H, PR with CP, CO, FC and Clin.
 
     `position_costs` maps a task to what it adds to each repair when it is done at an earlier station.
@@ -76,6 +104,10 @@ class Inspection(Record):
         """The tasks that must be done first: its predecessors, and everything it checks."""
         return tuple(dict.fromkeys((*self.predecessors, *self.checks)))
 
+    def detection_of(self, task: str, model: str) -> float:
+        """q, for a task that it checks."""
+        return 0.0 if self.is_skipped_by(model) else self.detection.get(task, 1.0)
+
 
 @dataclass(frozen=True)
 class Rule(Record):
@@ -90,7 +122,7 @@ class Rule(Record):
 
 @dataclass(frozen=True)
 class Plan:
-    """The station, counted from 1, of every task and of every chosen test."""
+    """The station, counted from 1, of every task that is done and of every chosen test."""
 
     tasks: Mapping[str, int]
     tests: Mapping[str, int] = field(default_factory=dict)
@@ -153,9 +185,35 @@ class Line(Record):
     def test_by_id(self) -> Mapping[str, Inspection]:
         return {test.id: test for test in self.tests}
 
+    @property
+    def operations(self) -> tuple[Work, ...]:
+        return (*self.tasks, *self.tests)
+
+    @cached_property
+    def shares(self) -> Mapping[str, Fraction]:
+        """The models that are made, with shares that add up to exactly 1. One product is a model named ""."""
+        given = {model: as_meant(share) for model, share in self.models.items() if share > 0} or {"": Fraction(1)}
+        total = sum(given.values())
+        return {model: share / total for model, share in given.items()}
+
+    @cached_property
+    def mix(self) -> tuple[tuple[str, float], ...]:
+        """The same as pairs with floats, for weighting costs."""
+        return tuple((model, float(share)) for model, share in self.shares.items())
+
+    @cached_property
+    def choices(self) -> Mapping[str, Mapping[str, Sequence[Task]]]:
+        """The tasks of each option of each choice."""
+        choices: dict[str, dict[str, list[Task]]] = {}
+        for task in self.tasks:
+            if task.choice is not None and task.option is not None:
+                choices.setdefault(task.choice, {}).setdefault(task.option, []).append(task)
+        return choices
+
     @cached_property
     def clock(self) -> Clock:
-        return clock_for([task.time for task in self.tasks] + [test.time for test in self.tests])
+        """Counts the time of every operation, for every model that is made, in whole ticks."""
+        return clock_for([work.time_for(model) for model in self.shares for work in self.operations])
 
     def is_too_long(self, time: float) -> bool:
         """Whether no station has time for this."""
@@ -171,3 +229,17 @@ class Line(Record):
         tasks = {task.id: task.current_station for task in self.tasks if task.current_station is not None}
         tests = {test.id: test.current_station for test in self.tests if test.current_station is not None}
         return Plan(tasks, tests, self.current_final_test) if tasks else None
+
+
+def per_line(derive: Callable[[Line], _T]) -> Callable[[Line], _T]:
+    """Like `cached_property`, for what another module derives from a line."""
+    key = f"{derive.__module__}.{derive.__name__}"
+
+    @wraps(derive)
+    def cached(line: Line) -> _T:
+        known: dict[str, _T] = line.__dict__
+        if key not in known:
+            known[key] = derive(line)
+        return known[key]
+
+    return cached

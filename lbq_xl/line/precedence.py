@@ -3,6 +3,7 @@
 import heapq
 from collections.abc import Mapping, Sequence
 
+from lbq_xl.line.misfits import misfit
 from lbq_xl.line.model import Line
 from lbq_xl.line.problems import Ref
 
@@ -59,9 +60,10 @@ def tests_that_never_run(line: Line) -> dict[str, tuple[str, Ref]]:
     bit = {task: 1 << place for place, task in enumerate(line.task_by_id)}
     done_with: dict[str, int] = {}
     for task in task_order(line):
-        done_with[task] = bit[task]
-        for before in line.task_by_id[task].predecessors:
-            done_with[task] |= done_with.get(before, 0)
+        if line.task_by_id[task].choice is None:  # a task of an option may vanish, and its links with it
+            done_with[task] = bit[task]
+            for before in line.task_by_id[task].predecessors:
+                done_with[task] |= done_with.get(before, 0)
 
     barred = {}
     for index, test in enumerate(line.tests):
@@ -72,7 +74,6 @@ def tests_that_never_run(line: Line) -> dict[str, tuple[str, Ref]]:
             cause = "which hides it" if hider == need else f"which comes after task {hider}, and that hides it"
             why = f"it needs task {need}, {cause}. Remove that mark on H if the test is wanted"
             barred[test.id] = why, Ref("test", "hidden_by", index, hider)
-        elif line.goal == "least cost" and line.is_too_long(test.time):
-            why = f"it takes {test.time:g}, more than the cycle time of {line.cycle_time:g}. Shorten or split it"
-            barred[test.id] = why, Ref("test", "time", index)
+        elif fault := misfit(line, "test", index):
+            barred[test.id] = f"it {fault[0]}", fault[1]
     return barred

@@ -44,6 +44,8 @@ def _ids(given: Any) -> tuple[str, ...]:
 
 _BY_TYPE: dict[object, Callable[[Any], object]] = {
     str: lambda text: "".join(_ids([text])),
+    str | None: lambda text: "".join(_ids([text])) or None,
+    int: _whole,
     int | None: _whole,
     float | None: _optional,
     Sequence[str]: _ids,

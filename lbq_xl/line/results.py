@@ -3,14 +3,13 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
-from functools import cached_property
+from functools import cached_property, reduce
 from typing import TYPE_CHECKING, Any, Literal
 
-from lbq_xl.line import tables
-from lbq_xl.line.capacity import station_ticks
+from lbq_xl.line import capacity, inspection, tables
 from lbq_xl.line.checker import broken_rules
+from lbq_xl.line.choices import chosen_options
 from lbq_xl.line.costs import Costs, Term, price, terms
-from lbq_xl.line.inspection import defective_ppm
 from lbq_xl.line.model import Line, Plan
 from lbq_xl.line.problems import Problem
 from lbq_xl.line.verdicts import Verdict, verdicts
@@ -54,10 +53,20 @@ class Evaluation:
         return self.costs.total
 
     @property
+    def operators(self) -> list[int]:
+        """How many work at each station."""
+        return capacity.station_operators(self.line, self.plan)
+
+    @property
+    def choices(self) -> dict[str, str]:
+        """The option taken for each choice."""
+        return chosen_options(self.line, self.plan)
+
+    @property
     def efficiency(self) -> float:
-        """Total task and test time, over stations times cycle time."""
-        work = self.line.clock.time(sum(station_ticks(self.line, self.plan)))
-        return work / (self.plan.stations * self.line.cycle_time)
+        """Total task and test time, weighted by share, over operators times cycle time."""
+        work = reduce(capacity.Load.plus, capacity.station_loads(self.line, self.plan))
+        return capacity.mean_time(self.line, work) / (sum(self.operators) * self.line.cycle_time)
 
     @property
     def smoothness_index(self) -> float:
@@ -66,7 +75,11 @@ class Evaluation:
 
     @property
     def defective_ppm(self) -> float:
-        return defective_ppm(self.line, self.plan)
+        return inspection.defective_ppm(self.line, self.plan)
+
+    @property
+    def first_pass_yield(self) -> float:
+        return inspection.first_pass_yield(self.line, self.plan)
 
     @property
     def assignments(self) -> "DataFrame":
@@ -77,12 +90,28 @@ class Evaluation:
         return _frame(tables.Station, tables.stations(self.line, self.plan))
 
     @property
+    def model_loads(self) -> "DataFrame":
+        return _frame(tables.ModelLoad, tables.model_loads(self.line, self.plan))
+
+    @property
+    def limit_use(self) -> "DataFrame":
+        return _frame(tables.LimitUse, tables.limit_use(self.line, self.plan))
+
+    @property
     def inspections(self) -> "DataFrame":
         return _frame(Verdict, verdicts(self.line, self.plan, is_cheapest=self.status == "optimal"))
 
     @property
     def coverage(self) -> "DataFrame":
         return _frame(tables.Coverage, tables.coverage(self.line, self.plan))
+
+    @property
+    def finds(self) -> "DataFrame":
+        return _frame(tables.Find, tables.finds(self.line, self.plan))
+
+    @property
+    def options(self) -> "DataFrame":
+        return _frame(tables.Option, tables.options(self.line, self.plan))
 
     @property
     def cost_breakdown(self) -> "DataFrame":
@@ -168,12 +197,12 @@ class Progress:
 
 
 def evaluate_today(line: Line) -> Evaluation | None:
-    """Today's line, if there is one. Without a cycle time, it runs at the pace of its busiest station."""
+    """Today's line, if there is one. Without a cycle time, it runs as fast as its stations can."""
     plan = line.current_plan
     if plan is None:
         return None
     if math.isinf(line.cycle_time):
-        line = replace(line, cycle_time=line.clock.time(max(1, *station_ticks(line, plan))))
+        line = replace(line, cycle_time=capacity.shortest_cycle_of(line, plan))
     return Evaluation(line, plan)
 
 

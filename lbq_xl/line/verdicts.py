@@ -2,23 +2,23 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from math import fsum
+from functools import cached_property
 
-from lbq_xl.line.capacity import station_ticks
+from lbq_xl.line import capacity
 from lbq_xl.line.checker import breach
-from lbq_xl.line.costs import expected_repair_cost, position_cost
-from lbq_xl.line.inspection import chosen_tests, escape_cost, find_chance
-from lbq_xl.line.model import Inspection, Line, Plan
+from lbq_xl.line.inspection import chosen_tests
+from lbq_xl.line.model import Inspection, Line, Plan, Work
 from lbq_xl.line.precedence import tests_that_never_run
 from lbq_xl.line.problems import named
+from lbq_xl.line.savings import Effect, Savings
 
 
 @dataclass(frozen=True)
 class Verdict:
-    """One test. Costs are per unit: what it costs if chosen, and what it would cost if not.
+    """One test. Costs are per unit: what it costs if chosen or, if not, what it would at its best station.
 
-    `avoided_cost` is what its tasks' defects cost when let through; `saving` is that less the test's own
-    three costs, before the time that it takes on the line.
+    `avoided_cost` is what its finds would otherwise cost, as escapes or as repairs after later tests. `saving` is
+    that less the test's own three costs: the plan's price without it less that with it, stations aside.
     """
 
     test: str
@@ -40,83 +40,102 @@ def verdicts(line: Line, plan: Plan, *, is_cheapest: bool) -> list[Verdict]:
     barred = {test: f"Can never run: {why}." for test, (why, _) in tests_that_never_run(line).items()}
     barred |= dict.fromkeys(line.tests_under("forbid"), "Forbidden by a rule.")
     required = line.tests_under("require")
-    checker = {task: test.id for test in chosen_tests(line, plan) for task in test.checks}
-    loads = station_ticks(line, plan)
+    savings, room = Savings(line, plan), _Room(line, plan)
 
     rows = []
     for test in line.tests:
-        row = _figures(line, plan, test)
-        rivals = list(dict.fromkeys(checker[task] for task in test.checks if task in checker))
-        if row.chosen:
-            reason = _why_chosen(line, row, test.id in required)
+        station = plan.tests.get(test.id)
+        effect = savings.at(test, station) if station else savings.at_best(test, room.window(test))
+        checks = tuple(task for task in test.checks if task in savings.done)
+        overlapping = [other.id for other in savings.overlapping(test)]
+        if station:
+            reason = _why_chosen(line, effect, test.id in required)
         elif test.id in barred:
             reason = barred[test.id]
-        elif row.saving <= 0:
-            reason = "Costs more than it saves." if row.saving else "Saves no more than it costs."
-        elif rivals:
-            reason = f"Overlaps chosen {named('test', rivals)}: a task is checked only once."
+        elif test.checks and not checks:
+            reason = "Checks only the tasks of options that are not taken."
+        elif effect.saving <= 0:
+            reason = "Costs more than it saves" if effect.saving else "Saves no more than it costs"
+            reason += f" beside chosen {named('test', overlapping)}." if overlapping and line.repeat_checks else "."
+        elif overlapping and not line.repeat_checks:
+            reason = f"Overlaps chosen {named('test', overlapping)}: a task is checked only once."
         else:
-            reason = _why_left_out(line, plan, test, row.saving, loads, is_cheapest)
-        rows.append(replace(row, reason=reason))
+            reason = _why_left_out(room, savings, test, is_cheapest)
+        rows.append(
+            Verdict(test.id, test.description, bool(station), station, checks, *effect.figures, effect.saving, reason)
+        )
     return rows
 
 
-def _figures(line: Line, plan: Plan, test: Inspection) -> Verdict:
-    station = plan.tests.get(test.id)
-    repair = expected_repair_cost(line, test)
-    position = position_cost(line, plan, test, station) if station else 0.0
-    avoided = fsum(escape_cost(line.task_by_id[task], plan.final_test) for task in test.checks)
-    return Verdict(
-        test=test.id,
-        description=test.description,
-        chosen=station is not None,
-        station=station,
-        checks=tuple(test.checks),
-        find_chance=find_chance(line, test),
-        test_cost=test.test_cost,
-        repair_cost=repair,
-        position_cost=position,
-        avoided_cost=avoided,
-        saving=avoided - test.test_cost - repair - position,
-        reason="",
-    )
+@dataclass(frozen=True)
+class _Room:
+    """Where a test could be added to the plan without moving anything."""
+
+    line: Line
+    plan: Plan
+
+    @cached_property
+    def operations(self) -> list[list[Work]]:
+        return capacity.station_operations(self.line, self.plan)
+
+    @cached_property
+    def operators(self) -> list[int]:
+        return capacity.station_operators(self.line, self.plan)
+
+    @cached_property
+    def loads(self) -> list[capacity.Load]:
+        return capacity.station_loads(self.line, self.plan)
+
+    def window(self, test: Inspection) -> range:
+        tasks = self.plan.tasks
+        first = max((tasks.get(task, 1) for task in test.needs), default=1)
+        return range(first, min((tasks[task] for task in test.hidden_by if task in tasks), default=len(self.loads) + 1))
+
+    def stations_for(self, test: Inspection) -> Iterator[tuple[int, float]]:
+        """Each station whose operators have time for the test too, with the cost of the equipment that it adds."""
+        line, added = self.line, capacity.load_of(self.line, [test])
+        for station in self.window(test):
+            there, operators = self.operations[station - 1], self.operators[station - 1]
+            has_time = capacity.operators_for(line, self.loads[station - 1].plus(added)) <= operators
+            if has_time and capacity.is_allowed(line, [*there, test]):
+                extra = capacity.equipment_cost(line, [*there, test]) - capacity.equipment_cost(line, there)
+                yield station, operators * extra
+
+    def rules_allow(self, test: Inspection, station: int) -> bool:
+        rules = (rule for rule in self.line.rules if test.id in rule.tests)
+        return not any(breach(rule, replace(self.plan, tests={**self.plan.tests, test.id: station})) for rule in rules)
 
 
-def _why_chosen(line: Line, row: Verdict, is_required: bool) -> str:
+def _why_chosen(line: Line, effect: Effect, is_required: bool) -> str:
     if is_required:
         return "Required by a rule."
-    if row.saving > 0:
+    if effect.saving > 0:
         return "Saves more than it costs."
-    if line.max_defective_ppm is not None:
+    if line.max_defective_ppm is not None and effect.stops_escapes:
         return "Saves no more than it costs, but helps to meet Max defective ppm."
     return "In use, though it saves no more than it costs."
 
 
-def _why_left_out(line: Line, plan: Plan, test: Inspection, saving: float, loads: list[int], is_cheapest: bool) -> str:
-    """The reason for a test that would save money and overlaps no other."""
-    has_room = False
-    for station in _stations_with_room(line, plan, test, loads):
-        if position_cost(line, plan, test, station) >= saving:
-            has_room = True
-        elif not is_cheapest and _rules_allow(line, plan, test, station):
-            return f"Not in this plan, though it fits station {station} and would save more than it costs."
-    if has_room:
-        return "Costs more than it saves at the stations with room for it, once position cost is counted."
+def _why_left_out(room: _Room, savings: Savings, test: Inspection, is_cheapest: bool) -> str:
+    """The reason for a test that would save money somewhere, and that no chosen test rules out."""
+    line, outweighed_by = room.line, set()
+    for station, equipment_cost in room.stations_for(test):
+        effect = savings.at(test, station)
+        if effect.saving > equipment_cost:
+            if not is_cheapest and room.rules_allow(test, station):
+                return f"Not in this plan, though it fits station {station} and would save more than it costs."
+            outweighed_by.add("")
+        elif effect.saving > 0:
+            outweighed_by.add("its equipment")
+        else:
+            outweighed_by.add("position cost" if effect.saving + effect.position_cost > 0 else "the tests around it")
+    if outweighed_by and "" not in outweighed_by:
+        counting = " and ".join(sorted(outweighed_by))
+        verb = "are" if len(outweighed_by) > 1 or "the tests around it" in outweighed_by else "is"
+        return f"Costs more than it saves at the stations with room for it, once {counting} {verb} counted."
     if not is_cheapest:
         return "No station of this plan can take it. Making room for it may or may not pay."
-    has_limits = line.rules or line.max_stations or line.max_moves is not None
-    if has_limits or any(other.hidden_by for other in chosen_tests(line, plan) if test.hidden_by):
+    has_limits = line.rules or line.max_stations or line.max_operators or line.max_moves is not None
+    if has_limits or any(other.hidden_by for other in chosen_tests(line, room.plan) if test.hidden_by):
         return "Does not pay for its time on the line: making room would cost more than it saves, or break a rule."
     return "Does not pay for its time on the line: making room would cost more than it saves."
-
-
-def _rules_allow(line: Line, plan: Plan, test: Inspection, station: int) -> bool:
-    rules = (rule for rule in line.rules if test.id in rule.tests)
-    return not any(breach(rule, replace(plan, tests={**plan.tests, test.id: station})) for rule in rules)
-
-
-def _stations_with_room(line: Line, plan: Plan, test: Inspection, loads: list[int]) -> Iterator[int]:
-    first = max((plan.tasks.get(task, 1) for task in test.needs), default=1)
-    end = min((plan.tasks.get(task, 1) for task in test.hidden_by), default=len(loads) + 1)
-    fullest = line.clock.ticks(line.cycle_time) - line.clock.ticks(test.time)
-    return (station for station in range(first, end) if loads[station - 1] <= fullest)

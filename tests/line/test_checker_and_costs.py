@@ -34,13 +34,13 @@ PLAN = Plan({"a": 1, "b": 1, "c": 3}, {"T": 2})
 
 def test_each_term_of_the_cost():
     # T finds a defect in 1 - 0.9 * 0.8 = 28% of units. By (25), a repair costs 7 + 10 * 0.1 + 10 * 0.2 = 10.
-    assert astuple(price(LINE, PLAN)) == approx((3 * 20, 3, 0.05 * 200, 0.28 * 10, 0, 0.28 * 25, 4))
+    assert astuple(price(LINE, PLAN)) == approx((3 * 20, 3, 0.05 * 200, 0.28 * 10, 0, 0.28 * 25, 4, 0, 0))
     assert defective_ppm(LINE, PLAN) == approx(50_000)
 
 
 def test_the_final_test_turns_escapes_into_repairs():
     plan = replace(PLAN, final_test=True)
-    assert astuple(price(LINE, plan)) == approx((3 * 20, 3 + 9, 0, 0.28 * 10, 0.05 * 50, 0.28 * 25, 4))
+    assert astuple(price(LINE, plan)) == approx((3 * 20, 3 + 9, 0, 0.28 * 10, 0.05 * 50, 0.28 * 25, 4, 0, 0))
     assert defective_ppm(LINE, plan) == 0
 
 

@@ -69,10 +69,11 @@ def moves_page(outcome: Evaluation) -> Page:
         Column("Change"),
     ]
     rows: Rows = [
-        [move.type, move.id, move.description, move.from_station, move.to_station, _change(move)] for move in moves
+        ["Test", None, "Final test", None, None, _change(move)]
+        if move.type == "Final test"
+        else [move.type, move.id, move.description, move.from_station, move.to_station, _change(move)]
+        for move in moves
     ]
-    if has_today and outcome.plan.final_test != outcome.line.current_final_test:
-        rows = [*rows, ["Test", None, "Final test", None, None, "Add" if outcome.plan.final_test else "Stop"]]
     if not has_today:
         note = "Fill in Current station on Tasks and press Solve to see what would change from today's line."
     else:

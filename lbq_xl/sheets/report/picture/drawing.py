@@ -3,9 +3,10 @@
 import math
 from collections import Counter
 from collections.abc import Collection, Sequence
-from dataclasses import astuple
+from dataclasses import replace
 from itertools import groupby
 from statistics import fmean
+from typing import Any
 
 from lbq_xl.line.problems import counted
 from lbq_xl.line.tables import Operation, Station
@@ -180,5 +181,6 @@ def draw_stations(stations: Sequence[Station], operations: Sequence[Operation]) 
 
 
 def _mean(run: Sequence[Station]) -> Station:
-    _, *figures = zip(*map(astuple, run), strict=True)
-    return Station(run[0].station, *map(fmean, figures))
+    figures = ("task_time", "test_time", "load", "idle_time", "utilisation")
+    means: dict[str, Any] = {name: fmean(getattr(station, name) for station in run) for name in figures}
+    return replace(run[0], **means)
