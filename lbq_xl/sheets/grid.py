@@ -3,7 +3,7 @@
 import datetime
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 
 MOST_ROWS = 20_000
 MOST_CELLS = 1_000_000
@@ -34,7 +34,8 @@ class Grid:
 
     Every number is a float, and that includes a clock time, which is a share of a day: only its number
     format tells. Formats and formulas are functions because a live workbook is slow to give them.
-    `merged` has the first and last cell of each merged range, where the book can tell.
+    `merged` has the first and last cell of each merged range, where the book can tell. `is_turned` if its rows
+    are the sheet's columns.
     """
 
     name: str
@@ -42,6 +43,7 @@ class Grid:
     number_format: Callable[[Position], str] = lambda _: "General"
     formulas: Callable[[], Mapping[Position, str]] = dict
     merged: Sequence[tuple[Position, Position]] = ()
+    is_turned: bool = False
 
     @cached_property
     def rows(self) -> Mapping[int, Sequence[int]]:
@@ -50,6 +52,22 @@ class Grid:
         for row, column in sorted(self.cells):
             rows.setdefault(row, []).append(column)
         return rows
+
+    @cached_property
+    def columns(self) -> Mapping[int, Sequence[int]]:
+        """The filled rows of each column that has any, both in order."""
+        columns: dict[int, list[int]] = {}
+        for row, filled in self.rows.items():
+            for column in filled:
+                columns.setdefault(column, []).append(row)
+        return dict(sorted(columns.items()))
+
+    def turned(self) -> "Grid":
+        """The same cells with rows for columns."""
+        formulas = cache(lambda: {at[::-1]: formula for at, formula in self.formulas().items()})
+        cells = {at[::-1]: value for at, value in self.cells.items()}
+        merged = [(first[::-1], last[::-1]) for first, last in self.merged]
+        return Grid(self.name, cells, lambda at: self.number_format(at[::-1]), formulas, merged, not self.is_turned)
 
 
 def column_letters(column: int) -> str:

@@ -85,6 +85,14 @@ class Area:
 
 
 @dataclass(frozen=True)
+class DropDown:
+    """A cell that offers the cells of `options`, on the same page. Other text may be typed in it too."""
+
+    cell: Position
+    options: Area
+
+
+@dataclass(frozen=True)
 class Chart:
     """A native chart over the cells from `first` to `last`.
 
@@ -136,6 +144,7 @@ class Page:
     optional: bool = False
     page_breaks: Sequence[int] = ()
     print_to: Position | None = None
+    drop_downs: Sequence[DropDown] = ()
     second_header_row: int | None = None
 
     @property

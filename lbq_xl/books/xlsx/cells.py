@@ -14,7 +14,7 @@ from lbq_xl.books.xlsx.package import Package
 from lbq_xl.books.xlsx.rows import styles_of
 from lbq_xl.sheets import theme
 from lbq_xl.sheets.grid import cell_name, column_letters
-from lbq_xl.sheets.page import Block, Link, Page, Style, quoted
+from lbq_xl.sheets.page import Block, Link, Page, Style, quoted, reference
 
 _A4 = 9
 _WHOLE_SHEET = "A1:XFD1048576"
@@ -78,6 +78,10 @@ def _lay_out(file: excelize.File, page: Page) -> None:
         file.set_panes(sheet, panes)
     for row in page.page_breaks:
         file.insert_page_break(sheet, cell_name((row, 1)))
+    for each in page.drop_downs:
+        options = reference(sheet, each.options.first, each.options.last).rpartition("!")[2]
+        rule = excelize.DataValidation(sqref=cell_name(each.cell), type="list", formula1=options, allow_blank=True)
+        file.add_data_validation(sheet, rule)
 
 
 def _set_up_printing(file: excelize.File, page: Page, *, is_new: bool) -> None:

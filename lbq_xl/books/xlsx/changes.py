@@ -70,6 +70,7 @@ def _make_room(package: Package, page: Page, *, hidden: bool) -> None:
     """Empty the page's sheet, or add one. Its code name, notes, buttons and shapes stay."""
     if part := package.sheets().get(page.name):
         xml = element("sheetData").sub("<sheetData/>", package.plain(part), count=1)
+        xml = element("dataValidations").sub("", xml) if page.drop_downs else xml
         package.put(part, _LAYOUT.sub("", xml))
     else:
         workbook.add_sheet(package, page.name, hidden=hidden)

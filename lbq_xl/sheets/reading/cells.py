@@ -46,7 +46,7 @@ class Cell:
 
     @property
     def place(self) -> str:
-        return place(self.grid.name, self.position)
+        return place(self.grid.name, self.position[::-1] if self.grid.is_turned else self.position)
 
     def sound_value(self) -> str | float | bool | datetime.datetime | None:
         """Its value, unless that is an error or was never worked out."""
