@@ -7,15 +7,17 @@ from typing import Any
 from lbq_xl.books.book import Book
 from lbq_xl.books.publishing import our_sheets, publish
 from lbq_xl.line.model import Line, Plan
-from lbq_xl.line.results import Result, evaluate_today
+from lbq_xl.line.problems import Problem
+from lbq_xl.line.results import Frontier, Result, evaluate_today
 from lbq_xl.sheets.page import Block, Page
-from lbq_xl.sheets.report.scenarios import Figures, ScenarioRow
+from lbq_xl.sheets.report.decisions import Figures
+from lbq_xl.sheets.report.scenarios import ScenarioRow
 
 Record = dict[str, Any]
 
 _PAGE = "lbq memory"
 _CELL_LENGTH = 4_000
-_PROOF = [field.name for field in fields(Result) if field.name not in ("line", "plan", "today")]
+_PROOF = [field.name for field in fields(Result) if field.name not in ("line", "plan", "today", "problems")]
 
 
 def recall(book: Book) -> dict[str, Record]:
@@ -40,6 +42,7 @@ def as_record(result: Result) -> Record:
     return {
         "plan": [dict(plan.tasks), dict(plan.tests), plan.final_test],
         "cycle_time": result.line.cycle_time,
+        "warnings": [problem.message for problem in result.problems],
         **{name: getattr(result, name) for name in _PROOF},
     }
 
@@ -47,7 +50,13 @@ def as_record(result: Result) -> Record:
 def as_result(record: Record, line: Line) -> Result:
     proof = {name: record[name] for name in _PROOF if name in record}
     as_solved = replace(line, cycle_time=record["cycle_time"])
-    return Result(as_solved, Plan(*record["plan"]), today=evaluate_today(line), **proof)
+    problems = tuple(Problem(message, is_warning=True) for message in record.get("warnings", ()))
+    return Result(as_solved, Plan(*record["plan"]), today=evaluate_today(line), problems=problems, **proof)
+
+
+def as_frontier(record: Record, line: Line) -> Frontier:
+    plans = tuple(as_result(plan, line) for plan in record["plans"])
+    return Frontier(plans, record["is_complete"], evaluate_today(line))
 
 
 def as_row(record: Record) -> ScenarioRow:

@@ -1,11 +1,11 @@
-"""Publishes what was solved, compared and swept, and makes sure that nothing older passes for current."""
+"""Publishes what was solved, compared, swept and traced, and makes sure that nothing older passes for current."""
 
 import hashlib
 from collections.abc import Sequence
 from dataclasses import asdict
 from datetime import datetime
 
-from lbq_xl.actions.memory import Record, as_record, as_result, as_row, keep, recall
+from lbq_xl.actions.memory import Record, as_frontier, as_record, as_result, as_row, keep, recall
 from lbq_xl.actions.reporting import Inputs
 from lbq_xl.books import freshness
 from lbq_xl.books.book import Book
@@ -13,14 +13,16 @@ from lbq_xl.books.inputs import read_inputs
 from lbq_xl.books.publishing import our_sheets, publish
 from lbq_xl.line.model import Line
 from lbq_xl.line.problems import InputError
-from lbq_xl.line.results import Comparison, Evaluation, Result, evaluate_today
+from lbq_xl.line.results import Comparison, Evaluation, Frontier, Result, evaluate_today
 from lbq_xl.sheets.freshness import NOTICE_STYLE, SUMMARY_CELL, fingerprint
 from lbq_xl.sheets.layout import SCENARIOS
 from lbq_xl.sheets.page import Block, Content, Formula, Page, reference
 from lbq_xl.sheets.report import Context, result_pages
 from lbq_xl.sheets.report.comparison import COMPARISON, comparison_page
+from lbq_xl.sheets.report.frontier import FRONTIER, frontier_page
 from lbq_xl.sheets.report.line_picture import line_page
 from lbq_xl.sheets.report.scenarios import SCENARIO_RESULTS, ScenarioRow, scenarios_page
+from lbq_xl.sheets.report.yamazumi import yamazumi_page
 from lbq_xl.version import VERSION
 
 NO_RESULTS = "No results yet."
@@ -29,6 +31,7 @@ NO_RESULTS = "No results yet."
 _OUTDATED = {
     COMPARISON: "OUT OF DATE: this compares an earlier line or plan. Press Compare.",
     SCENARIO_RESULTS: "OUT OF DATE: the inputs have changed since these scenarios were solved. Press Scenarios.",
+    FRONTIER: "OUT OF DATE: the inputs have changed since this frontier was found. Press Frontier.",
 }
 
 
@@ -62,13 +65,33 @@ def publish_scenarios(book: Book, inputs: Inputs, rows: Sequence[ScenarioRow]) -
         _mark(book, SCENARIO_RESULTS, is_current=True)
 
 
+def publish_frontier(book: Book, inputs: Inputs, frontier: Frontier) -> None:
+    """Without a current plan, the cheapest is published too: its Summary is what watches the inputs."""
+    record = {
+        **_stamp(),
+        "inputs": fingerprint(inputs.line),
+        "plans": [as_record(plan) for plan in frontier.plans],
+        "is_complete": frontier.is_complete,
+    }
+    if freshness.is_current(book, inputs.line):
+        freshness.refresh(book, inputs.reading)
+    else:
+        publish_plan(book, inputs, frontier.plans[0])
+    publish(book, [frontier_page(frontier, _context(inputs, record))])
+    keep(book, recall(book) | {"frontier": record})
+    _mark(book, FRONTIER, is_current=True)
+
+
 def mark_scenarios(book: Book, inputs: Inputs) -> None:
     """No formula watches the Scenarios sheet, so this is how a change to it alone comes to light."""
     _mark(book, SCENARIO_RESULTS, is_current=_current_sweep(recall(book), inputs) is not None)
 
 
 def current_pages(book: Book, inputs: Inputs) -> list[Page]:
-    """Every page of results that belongs to the book's inputs as they are now, with values only."""
+    """Every page of results that belongs to the book's inputs as they are now, with values only.
+
+    They may go into another workbook, so they cite no cell of this one.
+    """
     records = recall(book)
     record, line = records.get("plan"), inputs.reading.line
     if record is None:
@@ -79,7 +102,9 @@ def current_pages(book: Book, inputs: Inputs) -> list[Page]:
     assert outcome is not None  # this same line was evaluated, so it has current stations
     pages = _plan_pages(outcome, _still_true(record, line, outcome), _context(inputs, record))
     if sweep := _current_sweep(records, inputs):
-        pages.append(scenarios_page([as_row(row) for row in sweep["rows"]], _context(inputs, sweep)))
+        pages.append(scenarios_page([as_row(row).without_cells() for row in sweep["rows"]], _context(inputs, sweep)))
+    if frontier := _current_frontier(records):
+        pages.append(frontier_page(as_frontier(frontier, line), _context(inputs, frontier)))
     return [page for page in pages if not page.optional]
 
 
@@ -88,10 +113,11 @@ def _vouch(book: Book, inputs: Inputs, records: dict[str, Record]) -> None:
     freshness.record(book, inputs.reading)
     _mark(book, COMPARISON, is_current=bool(records["plan"]["baselines"]))
     _mark(book, SCENARIO_RESULTS, is_current=_current_sweep(records, inputs) is not None)
+    _mark(book, FRONTIER, is_current=_current_frontier(records) is not None)
 
 
 def _plan_pages(outcome: Evaluation, comparison: Comparison | None, context: Context) -> list[Page]:
-    pages = [*result_pages(outcome, context, comparison), line_page(outcome)]
+    pages = [*result_pages(outcome, context, comparison), yamazumi_page(outcome), line_page(outcome)]
     return [*pages, comparison_page(comparison, context)] if comparison else pages
 
 
@@ -110,6 +136,12 @@ def _no_worse(plan: Result, other: Result) -> bool:
 def _current_sweep(records: dict[str, Record], inputs: Inputs) -> Record | None:
     record = records.get("scenarios")
     return record if record and record["inputs"] == _scenarios_fingerprint(inputs) else None
+
+
+def _current_frontier(records: dict[str, Record]) -> Record | None:
+    """The recorded frontier, if it is of the same line as the recorded plan."""
+    record = records.get("frontier")
+    return record if record and record["inputs"] == records["plan"]["inputs"] else None
 
 
 def _scenarios_fingerprint(inputs: Inputs) -> str:

@@ -165,6 +165,12 @@ class Progress:
         return None if self.cost is None else relative_gap(self.cost, self.lower_bound)
 
 
+def cost_per_defect_avoided(before: Evaluation, after: Evaluation) -> float | None:
+    """What `after` pays for each defective unit that `before` ships and it does not, if it ships fewer."""
+    avoided = (before.defective_ppm - after.defective_ppm) / 1e6
+    return (after.total_cost - before.total_cost) / avoided if avoided > 0 else None
+
+
 def evaluate_today(line: Line) -> Evaluation | None:
     """Today's line, if there is one. Without a cycle time, it runs at the pace of its busiest station."""
     plan = line.current_plan

@@ -99,10 +99,13 @@ class Chart:
     `source` has categories in its first column, a series in each other one, and their names in its first
     row. Series are stacked, except the last `lines`, which are drawn as lines. `categories` is the column
     to take the categories from instead, for series that do not stand next to them.
+
+    A scatter chart has its x values in the first column of `source`. Its first series is joined by a line, the others
+    are points alone, and a book may number its points. Its scale starts at `least`.
     """
 
     title: str
-    kind: Literal["column", "bar"]
+    kind: Literal["column", "bar", "scatter"]
     source: Area
     colours: Sequence[str]
     first: Position
@@ -110,6 +113,8 @@ class Chart:
     lines: int = 0
     number_format: str = "General"
     categories: int | None = None
+    least: float = 0
+    axis_titles: tuple[str, str] | None = None
 
 
 @dataclass(frozen=True)

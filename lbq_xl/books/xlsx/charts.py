@@ -25,7 +25,23 @@ _LONGEST_LABEL = 255
 
 def chart_xml(chart: Chart, cells: Mapping[Position, Content], width: float) -> str:
     """`cells` are those of the sheet that the chart draws on. `width` is the chart's, in characters."""
-    count = chart.source.last[1] - chart.source.first[1]
+    plot = _scatter_plot(chart, cells) if chart.kind == "scatter" else _bar_plot(chart, cells) + _axes(chart, cells)
+    legend = '<c:legend><c:legendPos val="b"/><c:overlay val="0"/></c:legend>' if _count(chart) > 1 else ""
+    return (
+        f'{XML}<c:chartSpace xmlns:c="{CHART}" xmlns:a="{DRAWING}"><c:roundedCorners val="0"/>'
+        f'<c:chart>{_title(chart.title)}<c:autoTitleDeleted val="0"/>'
+        f"<c:plotArea>{_layout(chart, cells, width)}{plot}</c:plotArea>"
+        f'{legend}<c:plotVisOnly val="0"/><c:dispBlanksAs val="gap"/></c:chart>'
+        f"<c:spPr>{_fill(theme.WHITE)}{_stroke(theme.HAIRLINE)}</c:spPr>{_text()}</c:chartSpace>"
+    )
+
+
+def _count(chart: Chart) -> int:
+    return chart.source.last[1] - chart.source.first[1]
+
+
+def _bar_plot(chart: Chart, cells: Mapping[Position, Content]) -> str:
+    count = _count(chart)
     series = [_series(chart, cells, index, is_line=index >= count - chart.lines) for index in range(count)]
     bars, lines = "".join(series[: count - chart.lines]), "".join(series[count - chart.lines :])
     plot = (
@@ -38,13 +54,50 @@ def chart_xml(chart: Chart, cells: Mapping[Position, Content], width: float) -> 
             f'<c:lineChart><c:grouping val="standard"/><c:varyColors val="0"/>{lines}'
             f'<c:marker val="1"/>{_AXES}</c:lineChart>'
         )
-    legend = '<c:legend><c:legendPos val="b"/><c:overlay val="0"/></c:legend>' if count > 1 else ""
+    return plot
+
+
+def _scatter_plot(chart: Chart, cells: Mapping[Position, Content]) -> str:
+    series = "".join(_points(chart, cells, index) for index in range(_count(chart)))
+    across, upright = chart.axis_titles or ("", "")
     return (
-        f'{XML}<c:chartSpace xmlns:c="{CHART}" xmlns:a="{DRAWING}"><c:roundedCorners val="0"/>'
-        f'<c:chart>{_title(chart.title)}<c:autoTitleDeleted val="0"/>'
-        f"<c:plotArea>{_layout(chart, cells, width)}{plot}{_axes(chart, cells)}</c:plotArea>"
-        f'{legend}<c:plotVisOnly val="0"/><c:dispBlanksAs val="gap"/></c:chart>'
-        f"<c:spPr>{_fill(theme.WHITE)}{_stroke(theme.HAIRLINE)}</c:spPr>{_text()}</c:chartSpace>"
+        f'<c:scatterChart><c:scatterStyle val="lineMarker"/><c:varyColors val="0"/>{series}{_AXES}</c:scatterChart>'
+        + _scatter_axis(1, "b", across, "General" if _is_small(chart, cells) else "#,##0", 0)
+        + _scatter_axis(2, "l", upright, chart.number_format, chart.least)
+    )
+
+
+def _is_small(chart: Chart, cells: Mapping[Position, Content]) -> bool:
+    across = _column(chart, cells, chart.source.first[1])
+    return all(x < _WHOLE_STEPS_FROM for x in across if isinstance(x, int | float))
+
+
+def _points(chart: Chart, cells: Mapping[Position, Content], index: int) -> str:
+    (top, left), (bottom, _) = chart.source.first, chart.source.last
+    column, rows, sheet = left + 1 + index, range(top + 1, max(bottom, top + 1) + 1), chart.source.page
+    colour = chart.colours[index % len(chart.colours)]
+    joined = "<a:ln><a:noFill/></a:ln>" if index else _stroke(colour, 15875)
+    marker = '"diamond"/><c:size val="13"/>' if index else '"circle"/><c:size val="7"/>'
+    numbers = "".join(
+        f'<c:dLbl><c:idx val="{place}"/>{_rich(str(place + 1), 900)}<c:dLblPos val="t"/>{_shown(value=True)}</c:dLbl>'
+        for place, row in enumerate(rows)
+        if index == 0 and cells.get((row, column)) is not None
+    )
+    return (
+        f'<c:ser><c:idx val="{index}"/><c:order val="{index}"/><c:tx>{_data("str", sheet, cells, [top], column)}</c:tx>'
+        f"<c:spPr>{joined}</c:spPr><c:marker><c:symbol val={marker}<c:spPr>{_fill(colour)}{_stroke(colour)}</c:spPr>"
+        f"</c:marker><c:dLbls>{numbers}{_shown(value=False)}</c:dLbls>"
+        f"<c:xVal>{_data('num', sheet, cells, rows, left)}</c:xVal>"
+        f'<c:yVal>{_data("num", sheet, cells, rows, column)}</c:yVal><c:smooth val="0"/></c:ser>'
+    )
+
+
+def _scatter_axis(number: int, side: str, title: str, number_format: str, least: float) -> str:
+    return (
+        f'<c:valAx><c:axId val="{number}"/><c:scaling><c:orientation val="minMax"/><c:min val="{least}"/></c:scaling>'
+        f'<c:delete val="0"/><c:axPos val="{side}"/>{_grid()}{_title(title, 900) if title else ""}'
+        f"{_number_format(number_format)}{_ticks('low')}<c:spPr>{_stroke(theme.MUTED)}</c:spPr>{_text(_LEVEL)}"
+        f'<c:crossAx val="{3 - number}"/><c:crosses val="min"/><c:crossBetween val="midCat"/></c:valAx>'
     )
 
 
@@ -121,13 +174,19 @@ def _data(kind: str, sheet: str, cells: Mapping[Position, Content], rows: Sequen
 
 
 def _labels(number_format: str) -> str:
-    flags = {"LegendKey": 0, "Val": 1, "CatName": 0, "SerName": 0, "Percent": 0, "BubbleSize": 0}
     return (
         f"<c:dLbls>{_number_format(number_format)}<c:spPr><a:noFill/></c:spPr>{_text(_ONE_LINE)}"
-        '<c:dLblPos val="outEnd"/>'
-        + "".join(f'<c:show{what} val="{on}"/>' for what, on in flags.items())
-        + "</c:dLbls>"
+        f'<c:dLblPos val="outEnd"/>{_shown(value=True)}</c:dLbls>'
     )
+
+
+def _shown(*, value: bool) -> str:
+    flags = {"LegendKey": 0, "Val": int(value), "CatName": 0, "SerName": 0, "Percent": 0, "BubbleSize": 0}
+    return "".join(f'<c:show{what} val="{on}"/>' for what, on in flags.items())
+
+
+def _grid() -> str:
+    return f"<c:majorGridlines><c:spPr>{_stroke(theme.HAIRLINE)}</c:spPr></c:majorGridlines>"
 
 
 def _ticks(labels: str) -> str:
@@ -137,7 +196,7 @@ def _ticks(labels: str) -> str:
 def _axes(chart: Chart, cells: Mapping[Position, Content]) -> str:
     is_upright, is_labelled = chart.kind == "column", _is_labelled(chart)
     scale = whole(chart.number_format) if _largest(chart, cells) >= _WHOLE_STEPS_FROM else chart.number_format
-    grid = "" if is_labelled else f"<c:majorGridlines><c:spPr>{_stroke(theme.HAIRLINE)}</c:spPr></c:majorGridlines>"
+    grid = "" if is_labelled else _grid()
     return (
         f'<c:catAx><c:axId val="1"/><c:scaling><c:orientation val="{"minMax" if is_upright else "maxMin"}"/>'
         f'</c:scaling><c:delete val="0"/><c:axPos val="{"b" if is_upright else "l"}"/>'
@@ -152,12 +211,15 @@ def _axes(chart: Chart, cells: Mapping[Position, Content]) -> str:
     )
 
 
-def _title(title: str) -> str:
-    look = f'sz="1100" b="1">{_fill(theme.NAVY)}'
+def _title(title: str, size: int = 1100) -> str:
+    return f'<c:title>{_rich(title, size)}<c:overlay val="0"/></c:title>'
+
+
+def _rich(text: str, size: int) -> str:
+    look = f'sz="{size}" b="1">{_fill(theme.NAVY)}'
     return (
-        f"<c:title><c:tx><c:rich><a:bodyPr/><a:p><a:pPr><a:defRPr {look}</a:defRPr></a:pPr>"
-        f'<a:r><a:rPr lang="en-GB" {look}</a:rPr><a:t>{escape(cell_text(title))}</a:t></a:r></a:p></c:rich></c:tx>'
-        '<c:overlay val="0"/></c:title>'
+        f"<c:tx><c:rich><a:bodyPr/><a:p><a:pPr><a:defRPr {look}</a:defRPr></a:pPr>"
+        f'<a:r><a:rPr lang="en-GB" {look}</a:rPr><a:t>{escape(cell_text(text))}</a:t></a:r></a:p></c:rich></c:tx>'
     )
 
 

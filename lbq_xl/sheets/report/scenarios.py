@@ -1,16 +1,17 @@
 """The Scenario results sheet: a row for each scenario, and where the decision changes."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import product
 
-from lbq_xl.line.costs import chosen_tests
-from lbq_xl.line.problems import InputError, LbqError, NoPlanError, NoPlanInTimeError, counted, listed
+from lbq_xl.line.problems import InputError, LbqError, NoPlanError, NoPlanInTimeError, counted
 from lbq_xl.line.results import Result
 from lbq_xl.sheets import theme
 from lbq_xl.sheets.page import Area, Block, Chart, Content, Page
 from lbq_xl.sheets.report.comparison import scale_format
 from lbq_xl.sheets.report.context import Context
+from lbq_xl.sheets.report.decisions import Figures, change, figures_of, tests_in_words
 from lbq_xl.sheets.report.formats import COUNT, exact, fitted, percent
 from lbq_xl.sheets.report.table import HEADER_ROW, Column, heading, table, widths
 
@@ -21,19 +22,10 @@ _FAILURES: dict[type[LbqError], str] = {
     NoPlanError: "No plan exists",
     NoPlanInTimeError: "No plan found in time",
 }
-_MOST_TESTS_NAMED = 12
+_CELL = r"[^:!]+![A-Z]+\d+(?::[A-Z]+\d+)?"
+_CITED_CELLS = re.compile(rf"^{_CELL}(?:, {_CELL})*: (.)")
 _MOST_ROWS_ON_ONE_PAGE = 12
 _TALLEST_ROW = 400  # Excel allows 409 points
-
-
-@dataclass(frozen=True)
-class Figures:
-    cost: float
-    stations: int
-    cycle_time: float
-    tests: Sequence[str]
-    final_test: bool
-    defective_ppm: float
 
 
 @dataclass(frozen=True)
@@ -45,6 +37,10 @@ class ScenarioRow:
     figures: Figures | None = None
     reason: str = ""
 
+    def without_cells(self) -> "ScenarioRow":
+        """For a copy of the workbook, in which the inputs stand in other cells."""
+        return replace(self, reason=_CITED_CELLS.sub(lambda cited: cited[1].upper(), self.reason))
+
 
 def scenario_row(name: str, ending: Result | LbqError | None) -> ScenarioRow:
     if ending is None:
@@ -54,11 +50,8 @@ def scenario_row(name: str, ending: Result | LbqError | None) -> ScenarioRow:
         more = f" And {counted(len(others), 'other problem')}." if others else ""
         status = next((words for kind, words in _FAILURES.items() if isinstance(ending, kind)), "Failed")
         return ScenarioRow(name, status, reason=first[:1].upper() + first[1:] + more)
-    line, plan = ending.line, ending.plan
-    tests = [test.id for test in chosen_tests(line, plan)]
-    figures = Figures(ending.total_cost, plan.stations, line.cycle_time, tests, plan.final_test, ending.defective_ppm)
     unproved = f"Not proved: gap {percent(ending.gap)}" if ending.gap else "Not proved"
-    return ScenarioRow(name, "Optimal" if ending.status == "optimal" else unproved, figures)
+    return ScenarioRow(name, "Optimal" if ending.status == "optimal" else unproved, figures_of(ending))
 
 
 def scenarios_page(rows: Sequence[ScenarioRow], context: Context) -> Page:
@@ -88,8 +81,8 @@ def scenarios_page(rows: Sequence[ScenarioRow], context: Context) -> Page:
         f"choice of tests. Solved {context.origin}."
     )
     header, body = table(columns, contents)
-    *main, change, same, new = body.styles
-    styles = [*main, replace(change, bold=True), *(replace(style, colour=theme.MUTED) for style in (same, new))]
+    *main, changed, same, new = body.styles
+    styles = [*main, replace(changed, bold=True), *(replace(style, colour=theme.MUTED) for style in (same, new))]
     bottom = HEADER_ROW + len(rows)
     blocks = [
         *heading(SCENARIO_RESULTS, note, fitting),
@@ -123,23 +116,7 @@ def _charts(bottom: int, fitting: Sequence[float], money: str, ppm: str) -> list
 def _contents(row: ScenarioRow, before: Figures | None) -> list[Content]:
     if (plan := row.figures) is None:
         return [row.name, None, None, None, None, None, row.status, None, row.reason, None, None]
-    change = _change(before, plan) if before else None
+    changed = change(before, plan) if before else None
     figures = [plan.cost, plan.stations, len(plan.tests), plan.defective_ppm, plan.cycle_time]
-    tests = listed(plan.tests, _MOST_TESTS_NAMED) or "None in the line"
-    tests += ", then the final test" if plan.final_test else ""
-    return [row.name, *figures, row.status, tests, change, *((None, plan.cost) if change else (plan.cost, None))]
-
-
-def _all_tests(plan: Figures) -> list[str]:
-    return [*plan.tests, *(["the final test"] if plan.final_test else [])]
-
-
-def _change(before: Figures, after: Figures) -> str | None:
-    old, new = _all_tests(before), _all_tests(after)
-    extra = after.stations - before.stations
-    changes = [f"{counted(abs(extra), 'station')} {'more' if extra > 0 else 'fewer'}"] if extra else []
-    for verb, tests, others in (("adds", new, set(old)), ("drops", old, set(new))):
-        if different := [test for test in tests if test not in others]:
-            changes.append(f"{verb} {listed(different)}")
-    words = "; ".join(changes)
-    return words[:1].upper() + words[1:] or None
+    costs = (None, plan.cost) if changed else (plan.cost, None)
+    return [row.name, *figures, row.status, tests_in_words(plan), changed, *costs]

@@ -46,7 +46,7 @@ def tests_in_use(outcome: Evaluation) -> str:
     if not line.tests and line.final_test_cost is None:
         return ""
     chosen = sorted(chosen_tests(line, plan), key=lambda test: plan.tests[test.id])
-    names = [f"{_cut(test.description or test.id, _LONGEST_NAME)} (station {plan.tests[test.id]})" for test in chosen]
+    names = [f"{shortened(test.description or test.id)} (station {plan.tests[test.id]})" for test in chosen]
     if len(names) > _MOST_NAMES:
         in_line = f"The Inspections sheet lists the {len(names):,} tests in the line, and what each saves."
     else:
@@ -115,7 +115,7 @@ def _cycle(result: Result, time: str) -> str:
 
 
 def _broken_rules(outcome: Evaluation) -> str:
-    messages = [_cut(problem.message, _LONGEST_RULE) for problem in outcome.broken_rules]
+    messages = [shortened(problem.message, _LONGEST_RULE) for problem in outcome.broken_rules]
     room = _MOST_BROKEN_RULES - (len(messages) > _MOST_BROKEN_RULES)
     lines = [f"• {message[:1].upper()}{message[1:]}" for message in messages[:room]]
     if len(messages) > len(lines):
@@ -123,6 +123,6 @@ def _broken_rules(outcome: Evaluation) -> str:
     return "\n".join(lines)
 
 
-def _cut(text: str, longest: int) -> str:
+def shortened(text: str, longest: int = _LONGEST_NAME) -> str:
     text = " ".join(text.split())
     return text if len(text) <= longest else text[: longest - 1].rstrip() + "…"

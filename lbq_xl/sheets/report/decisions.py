@@ -1,0 +1,61 @@
+"""What a plan decides, in brief, and how that differs from another plan."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+from lbq_xl.line.problems import counted, listed
+from lbq_xl.line.results import Evaluation
+
+_MOST_TESTS_NAMED = 12
+
+
+@dataclass(frozen=True)
+class Figures:
+    """`operators` is None in what the first release recorded, when each station had one."""
+
+    cost: float
+    stations: int
+    cycle_time: float
+    tests: Sequence[str]
+    final_test: bool
+    defective_ppm: float
+    operators: int | None = None
+    choices: Mapping[str, str] = field(default_factory=dict)
+
+    @property
+    def extra_operators(self) -> int:
+        return (self.operators or self.stations) - self.stations
+
+
+def figures_of(outcome: Evaluation) -> Figures:
+    line, plan = outcome.line, outcome.plan
+    tests = [test.id for test in line.tests if test.id in plan.tests]
+    return Figures(outcome.total_cost, plan.stations, line.cycle_time, tests, plan.final_test, outcome.defective_ppm)
+
+
+def tests_in_words(plan: Figures) -> str:
+    tests = listed(plan.tests, _MOST_TESTS_NAMED) or "None in the line"
+    return tests + (", then the final test" if plan.final_test else "")
+
+
+def change(before: Figures, after: Figures) -> str | None:
+    """For example "1 station more; adds T4; Fix the lid: Clip"."""
+    changes = _more(after.stations - before.stations, "station")
+    if after.extra_operators != before.extra_operators:
+        changes += _more(after.stations + after.extra_operators - before.stations - before.extra_operators, "operator")
+    old, new = _all_tests(before), _all_tests(after)
+    for verb, tests, others in (("adds", new, set(old)), ("drops", old, set(new))):
+        if different := [test for test in tests if test not in others]:
+            changes.append(f"{verb} {listed(different)}")
+    switched = [f"{option} for {name}" for name, option in after.choices.items() if before.choices.get(name) != option]
+    changes += [f"takes {listed(switched)}"] if switched else []
+    words = "; ".join(changes)
+    return words[:1].upper() + words[1:] or None
+
+
+def _more(extra: int, noun: str) -> list[str]:
+    return [f"{counted(abs(extra), noun)} {'more' if extra > 0 else 'fewer'}"] if extra else []
+
+
+def _all_tests(plan: Figures) -> list[str]:
+    return [*plan.tests, *(["the final test"] if plan.final_test else [])]

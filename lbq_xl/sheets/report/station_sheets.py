@@ -1,0 +1,94 @@
+"""The Station sheets: a printed page to hang at each station.
+
+All pages are one table under one repeated header, so that a live workbook pays the same for any number of them.
+"""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import pairwise
+
+from lbq_xl.line import tables
+from lbq_xl.line.model import Line
+from lbq_xl.line.problems import listed
+from lbq_xl.line.results import Evaluation
+from lbq_xl.sheets import theme
+from lbq_xl.sheets.measure import wrapped_heights
+from lbq_xl.sheets.page import Content, Page
+from lbq_xl.sheets.report.context import Context
+from lbq_xl.sheets.report.formats import shown
+from lbq_xl.sheets.report.sentences import shortened
+from lbq_xl.sheets.report.table import HEADER_ROW, Column, heading, table, widths
+
+STATION_SHEETS = "Station sheets"
+
+_MOST_STATIONS = 300  # each page break waits for the printer driver in Excel, which takes only 1,026
+_MOST_CHECKS_NAMED = 12
+_TEXT_SIZE, _TITLE_WIDTH, _STEP_WIDTH = 12, 17, 72
+_HEADING_POINTS, _ROW_POINTS = 100, 18
+_LANDSCAPE_POINTS = 500
+_PORTRAIT_POINTS_PER_WIDTH = 6.6  # the height of a page, on A4 or Letter, for each character that the sheet is wide
+_WIDEST_PAGE = 250
+
+
+def station_sheets_page(outcome: Evaluation, context: Context) -> Page:
+    line, time = outcome.line, context.time(outcome)
+    stations = tables.stations(line, outcome.plan)
+    steps = defaultdict(list)
+    for work in tables.operations(line, outcome.plan):
+        steps[work.station].append(work)
+    columns = [
+        Column("Station"),
+        Column("Step", "0", centred=True),
+        Column("ID", widest=16),
+        Column("What to do", widest=_STEP_WIDTH),
+        Column("Time", time),
+        Column("Done by", time),
+    ]
+    rows: list[list[Content]] = []
+    starts, shades = [], {}
+    for station in stations[:_MOST_STATIONS]:
+        starts.append(HEADER_ROW + 1 + len(rows))
+        shades[len(rows)] = theme.PANEL
+        rows.append([f"Station {station.station}", None, None, _facts(line, station, time), station.load, None])
+        for work in steps[station.station]:
+            if work.type == "Test":
+                shades[len(rows)] = theme.PALE_AMBER
+            rows.append([None, work.order, work.id, _instruction(line, work), work.time, work.finish])
+
+    fitting = [round(width * _TEXT_SIZE / 10.0, 1) for width in widths(columns, rows)]
+    fitting[0], fitting[3] = _TITLE_WIDTH, _STEP_WIDTH
+    header, body = table(columns, rows, shades=shades)
+    title, *others = (replace(style, size=_TEXT_SIZE) for style in body.styles)
+    blocks = [header, replace(body, styles=[replace(title, size=16, bold=True, colour=theme.NAVY), *others])]
+    page = Page(STATION_SHEETS, blocks, fitting, header_row=HEADER_ROW, page_breaks=starts[1:])
+    page = _on_one_page_each(page, [*starts, HEADER_ROW + 1 + len(rows)])
+    note = "Print this sheet for one page a station."
+    if len(stations) > _MOST_STATIONS:
+        note += f" It has the first {_MOST_STATIONS} of {len(stations):,}; Assignments has them all."
+    return replace(page, blocks=[*heading(STATION_SHEETS, note, page.widths), *blocks])
+
+
+def _facts(line: Line, station: tables.Station, time: str) -> str:
+    return f"1 operator. A unit every {shown(line.cycle_time, time)}."
+
+
+def _instruction(line: Line, work: tables.Operation) -> str:
+    if work.type == "Task":
+        return work.description
+    checked = [line.task_by_id[task] for task in line.test_by_id[work.id].checks]
+    names = [f"{task.id} ({shortened(task.description)})" if task.description else task.id for task in checked]
+    checks = f"\nChecks {listed(names, _MOST_CHECKS_NAMED)}" if names else ""
+    return f"{'Test: ' + work.description if work.description else 'Test'}{checks}"
+
+
+def _on_one_page_each(page: Page, starts: Sequence[int]) -> Page:
+    """For a station with many steps the paper is turned upright, and the sheet is widened so that it prints smaller."""
+    heights = wrapped_heights(page)
+    tallest = max(sum(heights.get(row, _ROW_POINTS) for row in range(*rows)) for rows in pairwise(starts))
+    if tallest + _HEADING_POINTS <= _LANDSCAPE_POINTS:
+        return replace(page, landscape=True)
+    needed = min((tallest + _HEADING_POINTS) / _PORTRAIT_POINTS_PER_WIDTH, _WIDEST_PAGE)
+    fitting = list(page.widths)
+    fitting[3] += round(max(needed - sum(fitting), 0))
+    return replace(page, widths=fitting)
