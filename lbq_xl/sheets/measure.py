@@ -7,6 +7,8 @@ from functools import lru_cache
 from lbq_xl.sheets.page import Link, Page, cell_text
 
 _USUAL_ROW = 15
+_LANDSCAPE, _PORTRAIT = (770, 505), (540, 700)  # points within the margins: the wider and the lower of A4 and Letter
+_POINTS_PER_DIGIT = 5.25
 _WIDTHS = (
     dict.fromkeys("ijlI .,:;'!|", 0.5)
     | dict.fromkeys('frtJ()-"/[]', 0.7)
@@ -41,6 +43,21 @@ def wrapped_heights(page: Page) -> dict[int, float]:
                     height = text_height(cell_text(text), width - style.indent, style.size)
                     heights[row] = max(heights.get(row, 0), height)
     return {row: height for row, height in heights.items() if height > _USUAL_ROW}
+
+
+def row_heights(page: Page) -> list[float]:
+    """In points, from the first row to the last that the page has."""
+    heights = wrapped_heights(page)
+    for block in (block for block in page.blocks if block.height is not None):
+        heights |= dict.fromkeys(range(block.corner[0], block.corner[0] + len(block.rows)), block.height or 0.0)
+    end = max((block.corner[0] + len(block.rows) for block in page.blocks), default=1)
+    return [heights.get(row, _USUAL_ROW) for row in range(1, end)]
+
+
+def paper_height(page: Page) -> float:
+    """The points of rows that one printed page takes. A wide sheet is shrunk to fit, so more of it does."""
+    width, height = _LANDSCAPE if page.landscape else _PORTRAIT
+    return height * max(1, sum(page.widths) * _POINTS_PER_DIGIT / width)
 
 
 def _lines(paragraph: str, room: float, size: float) -> int:

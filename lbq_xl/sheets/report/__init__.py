@@ -4,7 +4,7 @@ from lbq_xl.line.results import Comparison, Evaluation
 from lbq_xl.sheets.page import Page
 from lbq_xl.sheets.report.context import Context
 from lbq_xl.sheets.report.cost_breakdown import cost_breakdown_page
-from lbq_xl.sheets.report.inspections import inspections_page
+from lbq_xl.sheets.report.inspections import inspections_pages
 from lbq_xl.sheets.report.station_sheets import station_sheets_page
 from lbq_xl.sheets.report.stations import assignments_page, moves_page, stations_page
 from lbq_xl.sheets.report.summary import summary_page
@@ -19,7 +19,7 @@ def result_pages(outcome: Evaluation, context: Context, comparison: Comparison |
         summary_page(outcome, context, comparison, [*stations.charts, *costs.charts]),
         assignments_page(outcome, context),
         stations,
-        inspections_page(outcome, context),
+        *inspections_pages(outcome, context),
         costs,
         moves_page(outcome),
         station_sheets_page(outcome, context),

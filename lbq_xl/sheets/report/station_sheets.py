@@ -13,7 +13,7 @@ from lbq_xl.line.model import Line
 from lbq_xl.line.problems import listed
 from lbq_xl.line.results import Evaluation
 from lbq_xl.sheets import theme
-from lbq_xl.sheets.measure import wrapped_heights
+from lbq_xl.sheets.measure import paper_height, row_heights
 from lbq_xl.sheets.page import Content, Page
 from lbq_xl.sheets.report.context import Context
 from lbq_xl.sheets.report.formats import shown
@@ -25,9 +25,7 @@ STATION_SHEETS = "Station sheets"
 _MOST_STATIONS = 300  # each page break waits for the printer driver in Excel, which takes only 1,026
 _MOST_CHECKS_NAMED = 12
 _TEXT_SIZE, _TITLE_WIDTH, _STEP_WIDTH = 12, 17, 72
-_HEADING_POINTS, _ROW_POINTS = 100, 18
-_LANDSCAPE_POINTS = 500
-_PORTRAIT_POINTS_PER_WIDTH = 6.6  # the height of a page, on A4 or Letter, for each character that the sheet is wide
+_HEADING_POINTS = 100
 _WIDEST_PAGE = 250
 
 
@@ -84,11 +82,10 @@ def _instruction(line: Line, work: tables.Operation) -> str:
 
 def _on_one_page_each(page: Page, starts: Sequence[int]) -> Page:
     """For a station with many steps the paper is turned upright, and the sheet is widened so that it prints smaller."""
-    heights = wrapped_heights(page)
-    tallest = max(sum(heights.get(row, _ROW_POINTS) for row in range(*rows)) for rows in pairwise(starts))
-    if tallest + _HEADING_POINTS <= _LANDSCAPE_POINTS:
-        return replace(page, landscape=True)
-    needed = min((tallest + _HEADING_POINTS) / _PORTRAIT_POINTS_PER_WIDTH, _WIDEST_PAGE)
+    heights = row_heights(page)
+    tallest = _HEADING_POINTS + max(sum(heights[first - 1 : end - 1]) for first, end in pairwise(starts))
+    if tallest <= paper_height(wide := replace(page, landscape=True)):
+        return wide
     fitting = list(page.widths)
-    fitting[3] += round(max(needed - sum(fitting), 0))
+    fitting[3] += max(min(sum(fitting) * tallest / paper_height(page), _WIDEST_PAGE) - sum(fitting), 0) // 1
     return replace(page, widths=fitting)
