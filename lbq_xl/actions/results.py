@@ -22,6 +22,7 @@ from lbq_xl.sheets.report.comparison import COMPARISON, comparison_page
 from lbq_xl.sheets.report.frontier import FRONTIER, frontier_page
 from lbq_xl.sheets.report.line_picture import line_page
 from lbq_xl.sheets.report.scenarios import SCENARIO_RESULTS, ScenarioRow, scenarios_page
+from lbq_xl.sheets.report.station_sheets import station_sheets_page
 from lbq_xl.sheets.report.yamazumi import yamazumi_page
 from lbq_xl.version import VERSION
 
@@ -117,7 +118,8 @@ def _vouch(book: Book, inputs: Inputs, records: dict[str, Record]) -> None:
 
 
 def _plan_pages(outcome: Evaluation, comparison: Comparison | None, context: Context) -> list[Page]:
-    pages = [*result_pages(outcome, context, comparison), yamazumi_page(outcome), line_page(outcome)]
+    pages = [*result_pages(outcome, context, comparison), line_page(outcome)]
+    pages += [yamazumi_page(outcome), station_sheets_page(outcome, context)]
     return [*pages, comparison_page(comparison, context)] if comparison else pages
 
 

@@ -90,7 +90,7 @@ def test_the_report_shows_the_kept_plan_its_charts_and_its_inputs_as_values(path
         ["007", "=Close", 3],
     ]
     assert not [cell for sheet in book for row in sheet for cell in row if cell.data_type == "f"]
-    assert sum(name.startswith("xl/charts/chart") for name in parts_of(report)) == 4
+    assert sum(name.startswith("xl/charts/chart") for name in parts_of(report)) == 5
 
 
 def test_the_report_says_when_and_by_which_version_it_was_solved(path):

@@ -5,7 +5,6 @@ from lbq_xl.sheets.page import Page
 from lbq_xl.sheets.report.context import Context
 from lbq_xl.sheets.report.cost_breakdown import cost_breakdown_page
 from lbq_xl.sheets.report.inspections import inspections_pages
-from lbq_xl.sheets.report.station_sheets import station_sheets_page
 from lbq_xl.sheets.report.stations import assignments_page, moves_page, stations_page
 from lbq_xl.sheets.report.summary import summary_page
 
@@ -22,5 +21,4 @@ def result_pages(outcome: Evaluation, context: Context, comparison: Comparison |
         *inspections_pages(outcome, context),
         costs,
         moves_page(outcome),
-        station_sheets_page(outcome, context),
     ]

@@ -13,7 +13,7 @@ from lbq_xl.sheets.page import Block, Content, Page
 from lbq_xl.sheets.report.context import Context
 from lbq_xl.sheets.report.defects import DefectTable, defect_table
 from lbq_xl.sheets.report.formats import PERCENT, fitted
-from lbq_xl.sheets.report.table import HEADER_ROW, Column, heading, paragraph, table, table_page, widths
+from lbq_xl.sheets.report.table import HEADER_ROW, Column, heading, table, table_page, widths
 
 INSPECTIONS, DEFECTS = "Inspections", "Defects"
 
@@ -21,6 +21,7 @@ _TESTS_NOTE = (
     "Costs are per unit made; for a test that is not chosen, they are what it would cost. Defect cost avoided is what "
     "the plan's defects would cost more without it. Saving is that less its three costs, before its time on the line."
 )
+_DEFECTS_HEADING = "Where each defect ends up, in shares of all units made, with the costliest escapes first"
 _DEFECTS_NOTE = (
     "What becomes of each task's defects, with the costliest escapes first. An escape is a defect that no test in the "
     "line finds. Rates are shares of all units made, and costs are per unit made."
@@ -49,7 +50,7 @@ def inspections_pages(outcome: Evaluation, context: Context) -> list[Page]:
     blocks = [*heading(INSPECTIONS, _TESTS_NOTE, fitting), *table(columns, rows, shades=chosen)]
     page = Page(INSPECTIONS, blocks, fitting, landscape=True)
     if sum(row_heights(page)) <= paper_height(page):
-        return [_with_defects(page, HEADER_ROW + len(tests) + 2, defects), unused]
+        return [_with_defects(page, HEADER_ROW + len(tests) + 1, defects), unused]
     alone = table_page(INSPECTIONS, f"{_TESTS_NOTE} The sheet {DEFECTS} follows each defect.", columns, rows, chosen)
     return [replace(alone, landscape=True), _defects_page(DEFECTS, _DEFECTS_NOTE, defects)]
 
@@ -65,14 +66,14 @@ def _defects_page(name: str, note: str, defects: DefectTable) -> Page:
 
 
 def _with_defects(page: Page, top: int, defects: DefectTable) -> Page:
-    header_row = top + 3
+    """The chart is in row `top`, and under it stand a heading and the table."""
+    header_row = top + 2
     blocks = [
-        Block((top, 1), [["Where each defect ends up"]], [theme.HEADING], height=24),
-        paragraph(top + 1, _DEFECTS_NOTE, theme.NOTE, page.widths),
-        Block((top + 2, 1), [[None]], height=_CHART_HEIGHT if defects.costs else 2),
+        Block((top, 1), [[None]], height=_CHART_HEIGHT if defects.costs else 15),
+        Block((top + 1, 1), [[_DEFECTS_HEADING]], [theme.HEADING], height=24),
         *table(defects.columns, defects.rows, header_row),
     ]
-    charts = [defects.pareto(page.name, header_row, top + 2, len(page.widths) - 1)] if defects.costs else []
+    charts = [defects.pareto(page.name, header_row, top, len(page.widths))] if defects.costs else []
     page = replace(page, blocks=[*page.blocks, *blocks], charts=charts, second_header_row=header_row)
     return replace(page, page_breaks=[top]) if sum(row_heights(page)) > paper_height(page) else page
 
