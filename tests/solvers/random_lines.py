@@ -1,12 +1,18 @@
 """Seeded lines to check against exhaustive search, and seeded rules."""
 
+import math
 import random
 from dataclasses import replace
 
-from lbq_xl.line.model import Inspection, Line, Rule, Task
+from lbq_xl import Inspection, Line, Plan, Rule, Task
+from tests.solvers import definitions
+from tests.solvers.random_features import FEATURES, INSPECTION_FEATURES, STATION_FEATURES
+
+__all__ = ["FEATURES", "INSPECTION_FEATURES", "STATION_FEATURES"]
 
 RULES = ("together", "apart", "stations", "require", "forbid")
 LIMITS = ("always", "never", "max stations", "max ppm", "move cost", "max moves")
+DEMANDS = (*RULES, *LIMITS)
 
 
 def tiny_line(seed, tasks=4, tests=3):
@@ -53,10 +59,53 @@ def tiny_line(seed, tasks=4, tests=3):
 
 
 def with_demands(line, kinds, seed):
+    """The line with these FEATURES, RULES and LIMITS. Features come first, as the others are drawn to suit them."""
     chance = random.Random(seed)
+    for kind, add in FEATURES.items():
+        if kind in kinds:
+            line = add(line, chance)
     for kind in kinds:
-        line = _with_rule(line, kind, chance) if kind in RULES else _with_limit(line, kind, chance)
+        if kind not in FEATURES:
+            line = _with_rule(line, kind, chance) if kind in RULES else _with_limit(line, kind, chance)
     return line
+
+
+def mixed_kinds(seed, among=FEATURES):
+    """Anything from one of these features to all of them, with up to three rules and limits."""
+    chance = random.Random(f"kinds {seed}")
+    count = min(len(among), chance.choice([1, 2, 2, 3, 3, 4, 5, 7, len(among)]))
+    demands = chance.choices([*DEMANDS, "max ppm", "move cost"], k=chance.choice([0, 1, 1, 2, 3]))
+    return (*chance.sample(list(among), count), *demands)
+
+
+def mixed_line(seed, among=FEATURES, tasks=None, tests=3):
+    """A tiny line with the `mixed_kinds` of this seed. About one in six has no plan."""
+    kinds = mixed_kinds(seed, among)
+    return with_demands(tiny_line(seed, tasks or 4 + ("choices" in kinds), tests), kinds, seed)
+
+
+def for_shortest_cycle(line, seed):
+    """The same line with that goal, and with Max stations, Max operators or both."""
+    chance = random.Random(seed)
+    stations, operators = chance.randint(2, 3), chance.randint(2, 5)
+    stations, operators = chance.choice([(stations, None), (None, operators), (stations, operators)])
+    return replace(line, goal="shortest cycle", cycle_time=math.inf, max_stations=stations, max_operators=operators)
+
+
+def any_plan(line, seed):
+    """A plan that takes one option of each choice, and may break anything else."""
+    chance = random.Random(seed)
+    taken = {choice: chance.choice(names) for choice, names in definitions.options(line).items()}
+    done = [task.id for task in line.tasks if task.id in definitions.tasks_done(line, taken)]
+    last = chance.randint(1, len(done) + 1)
+    stations = [chance.randint(1, last) for _ in done]
+    tasks = dict(zip(done, sorted(stations) if chance.random() < 0.8 else stations, strict=True))
+    tests = {}
+    for test in line.tests:
+        first = max((tasks.get(name, 1) for name in test.checks), default=1) if chance.random() < 0.8 else 1
+        if chance.random() < 0.5:
+            tests[test.id] = chance.randint(first, last + 1)
+    return Plan(tasks, tests, line.final_test_cost is not None and chance.random() < 0.4)
 
 
 def _with_rule(line, kind, chance):
@@ -79,14 +128,25 @@ def _with_limit(line, kind, chance):
     if kind == "max stations":
         return replace(line, max_stations=chance.randint(2, 3))
     if kind == "max ppm":
-        return replace(line, max_defective_ppm=chance.uniform(0.2, 0.9) * 1e6 * sum(t.defect_rate for t in line.tasks))
+        return replace(line, max_defective_ppm=_some_ppm(line, chance))
     today = sorted(chance.randint(1, 3) for _ in line.tasks)
     tasks = [
         replace(t, current_station=chance.choice([s] * 5 + [None, 1])) for t, s in zip(line.tasks, today, strict=True)
     ]
+    taken = {choice: chance.choice(names) for choice, names in definitions.options(line).items()}
+    tasks = [t if t.id in definitions.tasks_done(line, taken) else replace(t, current_station=None) for t in tasks]
     if kind == "move cost":
         return replace(line, tasks=tasks, move_cost=chance.uniform(0.5, 9))
     return replace(line, tasks=tasks, max_moves=chance.randint(0, 2))
+
+
+def _some_ppm(line, chance):
+    """Where tests can miss or there are models or choices, half of the caps are met exactly by some set of tests."""
+    cap = chance.uniform(0.2, 0.9) * 1e6 * sum(task.defect_rate for task in line.tasks)
+    misses = line.final_test_detection < 1 or any(test.detection for test in line.tests)
+    if (misses or line.models or definitions.options(line)) and chance.random() < 0.5:
+        return definitions.defective_ppm(line, any_plan(line, chance.random()))
+    return cap
 
 
 def plain_line(seed, tasks):
