@@ -85,16 +85,27 @@ class Area:
 
 
 @dataclass(frozen=True)
+class DropDown:
+    """A cell that offers the cells of `options`, on the same page. Other text may be typed in it too."""
+
+    cell: Position
+    options: Area
+
+
+@dataclass(frozen=True)
 class Chart:
     """A native chart over the cells from `first` to `last`.
 
     `source` has categories in its first column, a series in each other one, and their names in its first
     row. Series are stacked, except the last `lines`, which are drawn as lines. `categories` is the column
     to take the categories from instead, for series that do not stand next to them.
+
+    A scatter chart has its x values in the first column of `source`. Its first series is joined by a line, the others
+    are points alone, and a book may number its points. Its scale starts at `least`.
     """
 
     title: str
-    kind: Literal["column", "bar"]
+    kind: Literal["column", "bar", "scatter"]
     source: Area
     colours: Sequence[str]
     first: Position
@@ -102,6 +113,8 @@ class Chart:
     lines: int = 0
     number_format: str = "General"
     categories: int | None = None
+    least: float = 0
+    axis_titles: tuple[str, str] | None = None
 
 
 @dataclass(frozen=True)
@@ -136,6 +149,7 @@ class Page:
     optional: bool = False
     page_breaks: Sequence[int] = ()
     print_to: Position | None = None
+    drop_downs: Sequence[DropDown] = ()
     second_header_row: int | None = None
 
     @property
