@@ -12,6 +12,7 @@ import numpy as np
 
 from lbq_xl.solvers.bounds.loads import Load, Loads, Numbers, loads_of
 from lbq_xl.solvers.bounds.selection import Selection
+from lbq_xl.solvers.problem.features import COMPILED, covering
 from lbq_xl.solvers.runtime.state import SolveState
 
 BY_LOADS = "the station-load bound"
@@ -108,6 +109,7 @@ def load_bound(case: Selection) -> LoadBound | None:
     return LoadBound(case, loads) if loads else None
 
 
+@covering(COMPILED)
 def prove_by_loads(state: SolveState, share: float) -> Iterator[None]:
     """Raises the state's bounds, in at most this share of the time left."""
     keep = (1 - share) * state.seconds_left

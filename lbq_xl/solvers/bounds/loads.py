@@ -165,11 +165,7 @@ def loads_of(instance: Instance) -> Loads | None:
 def _job_sets(instance: Instance) -> Iterator[_JobSet]:
     """Each set of jobs that fits a station and leaves out none that lies between two of its own."""
     jobs, ancestors, count = instance.jobs, instance.ancestors, len(instance.jobs)
-    followers, descendants = [0] * count, [0] * count
-    for number in reversed(range(count)):
-        for before in members(jobs[number].after):
-            followers[before] |= 1 << number
-            descendants[before] |= descendants[number] | 1 << number
+    followers, descendants = instance.followers, instance.descendants
     stack = [(_JobSet((), 0, 0, 0, instance.cycle), (1 << count) - 1)]
     while stack:
         job_set, candidates = stack.pop()

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import count
 
 from lbq_xl.solvers.heuristics.packing import BY_PACKING, Effort, pack
+from lbq_xl.solvers.problem.features import COMPILED, covering
 from lbq_xl.solvers.problem.instance import Instance
 from lbq_xl.solvers.runtime.state import SolveState
 
@@ -16,6 +17,7 @@ def efforts(seed: int = 0) -> Iterator[Effort]:
         yield Effort(width=2 ** min(level, 14), steps=round(100 * 1.5 ** min(level, 17)), seed=level + 101 * seed)
 
 
+@covering(COMPILED)
 def balance(state: SolveState, ladder: Iterable[Effort], backwards: Sequence[bool] = BOTH_WAYS) -> Iterator[None]:
     for effort in ladder:
         plain = [case.instance for case in state.open_cases() if case.instance.is_plain]

@@ -12,6 +12,7 @@ from dataclasses import dataclass
 from itertools import count
 
 from lbq_xl.solvers.bounds.selection import Selection
+from lbq_xl.solvers.problem.features import COMPILED, covering
 from lbq_xl.solvers.problem.instance import Instance, Layout
 from lbq_xl.solvers.problem.windows import Window, cut
 from lbq_xl.solvers.runtime.state import SolveState
@@ -33,6 +34,7 @@ class _Sweep:
     credit: float
 
 
+@covering(COMPILED)
 def improve(state: SolveState, seed: int) -> Iterator[None]:
     chance = random.Random(seed)
     layouts: dict[bool, Layout] = {}

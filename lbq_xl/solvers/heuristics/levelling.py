@@ -9,6 +9,7 @@ from lbq_xl.line.costs import price
 from lbq_xl.line.model import Line, Plan
 from lbq_xl.solvers.problem.bits import mask, members
 from lbq_xl.solvers.problem.compiling import compile_line
+from lbq_xl.solvers.problem.features import COMPILED
 from lbq_xl.solvers.problem.instance import Instance, Layout
 
 _MOST_TO_ENUMERATE = 40  # jobs, and stations
@@ -19,7 +20,8 @@ _FURTHEST_MOVE = 6
 def levelled(line: Line, plan: Plan, seconds: float) -> Plan:
     """The plan with the least sum of squared loads that a short search finds: the least smoothness index."""
     deadline = time.monotonic() + seconds
-    instance = compile_line(line, plan.final_test, only=plan.tests) if seconds and plan.stations > 1 else None
+    is_worth_trying = seconds and plan.stations > 1 and line.features <= COMPILED
+    instance = compile_line(line, plan.final_test, only=plan.tests) if is_worth_trying else None
     if instance is None:
         return plan
     layout = _Shuffle(instance, instance.layout(plan)).descend(deadline)
@@ -36,12 +38,10 @@ class _Shuffle:
     def __init__(self, instance: Instance, layout: Layout) -> None:
         self.instance, self.jobs, self.at = instance, instance.jobs, list(layout)
         self.groups: list[list[int]] = [[] for _ in range(max(layout) + 1)]
-        self.followers: list[list[int]] = [[] for _ in layout]
+        self.followers = [list(members(bits)) for bits in instance.followers]
         self.payers: list[list[int]] = [[number] for number in range(len(layout))]  # whose cost depends on each job
         for number, job in enumerate(self.jobs):
             self.groups[layout[number]].append(number)
-            for before in members(job.after):
-                self.followers[before].append(number)
             for other in job.position:
                 self.payers[other].append(number)
         self.loads = [sum(self.jobs[number].time for number in group) for group in self.groups]

@@ -169,8 +169,7 @@ def _loads(
 def _priority_order(instance: Instance, windows: Sequence[range], seed: int) -> list[int]:
     """The jobs in a workable order that puts the urgent and the long ones first."""
     jobs, chance = instance.jobs, random.Random(seed)
-    time_of = summer([job.time for job in reversed(jobs)])
-    behind = [time_of(bits) for bits in reversed(instance.mirrored.ancestors)]
+    behind = list(map(summer([job.time for job in jobs]), instance.descendants))
     most = max(behind) or 1
     pull = [1.0, 0.0, 0.3][seed % 3]
 
@@ -178,14 +177,12 @@ def _priority_order(instance: Instance, windows: Sequence[range], seed: int) -> 
         return (jobs[job].time / instance.cycle + pull * behind[job] / most) * (1 + 0.2 * chance.random() * (seed > 2))
 
     waiting = [job.after.bit_count() for job in jobs]
-    followers = [instance.mirrored.jobs[len(jobs) - 1 - job].after for job in range(len(jobs))]
     ready = [(-urgency(job), job) for job in range(len(jobs)) if not waiting[job]]
     heapq.heapify(ready)
     order = []
     while ready:
         order.append(heapq.heappop(ready)[1])
-        for flipped in members(followers[order[-1]]):
-            job = len(jobs) - 1 - flipped
+        for job in members(instance.followers[order[-1]]):
             waiting[job] -= 1
             if not waiting[job]:
                 heapq.heappush(ready, (-urgency(job), job))
@@ -203,12 +200,9 @@ def _graph(instance: Instance, order: Sequence[int]) -> _Graph:
     place = {job: number for number, job in enumerate(order)}
     jobs = [instance.jobs[job].renumbered(place) for job in order]
     times = [job.time for job in jobs]
-    followers: list[list[tuple[int, int]]] = [[] for _ in jobs]
-    descendants = [0] * len(jobs)
-    for number in reversed(range(len(jobs))):
-        for before in members(jobs[number].after):
-            followers[before].append((1 << number, jobs[number].after))
-            descendants[before] |= descendants[number] | 1 << number
+    ordered = replace(instance, jobs=tuple(jobs))
+    followers = [[(1 << job, jobs[job].after) for job in members(bits)] for bits in ordered.followers]
+    descendants = ordered.descendants
     by_time = sorted(range(len(jobs)), key=times.__getitem__)
     stronger = [0] * len(jobs)
     if len(jobs) <= _MOST_JOBS_FOR_DOMINANCE:

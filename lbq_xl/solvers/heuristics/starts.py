@@ -11,6 +11,7 @@ from lbq_xl.solvers.bounds.selection import BY_SELECTION
 from lbq_xl.solvers.heuristics.balancing import BOTH_WAYS, efforts
 from lbq_xl.solvers.heuristics.packing import BY_PACKING, Effort, pack
 from lbq_xl.solvers.problem.compiling import compile_line
+from lbq_xl.solvers.problem.features import COMPILED, covering
 from lbq_xl.solvers.problem.instance import Instance
 from lbq_xl.solvers.runtime.state import SolveState
 
@@ -20,6 +21,7 @@ _EFFORTS_FOR_A_START = 6
 _ROUGH = Effort(width=1, steps=30)
 
 
+@covering(COMPILED)
 def rough_plan(state: SolveState) -> Iterator[None]:
     """The tasks packed with no test but those required: a plan in a moment, whatever the size of the line."""
     if state.incumbent:
@@ -50,6 +52,7 @@ def quick_bounds(state: SolveState) -> None:
         state.prove(case.instance.final_test, case.relaxed(), BY_SELECTION if case.instance.options else "counting")
 
 
+@covering(COMPILED)
 def selection_start(state: SolveState, share: float = 0.0) -> Iterator[None]:
     """The selection bound, and a plan with the tests that it picks: rough, or packed for this share of the time."""
     quick_bounds(state)
@@ -63,6 +66,7 @@ def selection_start(state: SolveState, share: float = 0.0) -> Iterator[None]:
         yield
 
 
+@covering(COMPILED)
 def tight_start(state: SolveState, share: float) -> Iterator[None]:
     """The tasks alone on few stations. Windows add tests to that more easily than they take stations away."""
     quick_bounds(state)
@@ -95,6 +99,7 @@ def _pack(
     return max(layout) if layout else math.inf
 
 
+@covering(COMPILED)
 def first_plan(state: SolveState) -> Iterator[None]:
     """Packs the tasks with no test but those required until that gives a plan, as it may not at once under rules."""
     if state.incumbent or state.line.max_moves is not None:  # packing takes no notice of moves

@@ -1,8 +1,12 @@
 """Turns a Line into Instances: applies its rules, merges what must stay together, drops what cannot pay."""
 
 import math
-from collections.abc import Collection, Mapping, Sequence
-from dataclasses import replace
+from collections import Counter
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from dataclasses import fields, replace
+from functools import reduce
+from operator import or_
+from typing import Any
 
 from lbq_xl.line.checker import PPM_TOLERANCE
 from lbq_xl.line.costs import expected_repair_cost
@@ -10,8 +14,18 @@ from lbq_xl.line.inspection import escape_cost, find_chance, risk
 from lbq_xl.line.model import Inspection, Line
 from lbq_xl.line.precedence import cycles, workable_order
 from lbq_xl.solvers.bounds.counting import least_position_cost, station_windows
-from lbq_xl.solvers.problem.bits import mask, members, renumbered
+from lbq_xl.solvers.problem.bits import mask, members
 from lbq_xl.solvers.problem.instance import NO_LIMIT, Instance, Operation
+
+# How each field of operations that share a station is joined. A field that is missing here fails, and is not lost.
+_JOINED: dict[str, Callable[[Iterator[Any]], Any]] = {
+    **dict.fromkeys(("time", "gain", "risk"), sum),
+    **dict.fromkeys(("tasks", "tests", "current_stations"), lambda parts: sum(parts, ())),
+    **dict.fromkeys(("after", "apart", "checks", "hiders", "together"), lambda parts: reduce(or_, parts)),
+    "first": max,
+    "last": min,
+    "position": lambda parts: dict(sum(map(Counter, parts), Counter())),
+}
 
 
 def final_test_choices(line: Line) -> list[bool]:
@@ -179,37 +193,19 @@ def _merged(operations: Sequence[Operation], job_count: int) -> tuple[list[Opera
     new_number = {number: place for place, group in enumerate(groups) for number in group}
     new_number |= {number: number - job_count + len(groups) for number in range(job_count, len(operations))}
 
-    def position_of(parts: Sequence[Operation]) -> dict[int, float]:
-        total: dict[int, float] = {}
-        for job, cost in (item for part in parts for item in part.position.items()):
-            total[new_number[job]] = total.get(new_number[job], 0.0) + cost
-        return total
-
     jobs = []
     for place, group in enumerate(groups):
-        parts = [operations[number] for number in group]
-        apart = mask(new_number[other] for part in parts for other in members(part.apart))
-        if apart >> place & 1:
+        parts = [operations[number].renumbered(new_number) for number in group]
+        job = parts[0]
+        if len(parts) > 1:
+            job = Operation(**{f.name: _JOINED[f.name](getattr(p, f.name) for p in parts) for f in fields(Operation)})
+        if job.apart >> place & 1:
             return None
-        jobs.append(
-            Operation(
-                sum(part.time for part in parts),
-                tasks=tuple(task for part in parts for task in part.tasks),
-                tests=tuple(test for part in parts for test in part.tests),
-                after=mask(new_number[other] for part in parts for other in members(part.after)) & ~(1 << place),
-                apart=apart,
-                first=max(part.first for part in parts),
-                last=min(part.last for part in parts),
-                current_stations=tuple(current for part in parts for current in part.current_stations),
-                position={job: cost for job, cost in position_of(parts).items() if job != place},
-            )
-        )
+        position = {other: cost for other, cost in job.position.items() if other != place}
+        only_options_use: dict[str, Any] = dict.fromkeys(("gain", "risk", "checks", "hiders", "together"), 0)
+        jobs.append(replace(job, after=job.after & ~(1 << place), position=position, **only_options_use))
     options = [
-        replace(
-            option.renumbered(new_number),
-            after=renumbered(option.after | option.together & (1 << job_count) - 1, new_number),
-            position=position_of([option]),
-        )
+        replace(option, after=option.after | option.together & (1 << job_count) - 1).renumbered(new_number)
         for option in operations[job_count:]
     ]
     return jobs, options

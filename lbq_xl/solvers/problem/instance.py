@@ -1,7 +1,7 @@
 """A line as the solvers see it: numbered operations, whole times, and the final test already decided."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from math import fsum
 
@@ -12,6 +12,11 @@ Layout = tuple[int, ...]
 """The station of each operation of an instance; 0 for an option that is not chosen."""
 
 NO_LIMIT = 10**6
+_PLAIN_JOB = ("time", "tasks", "tests", "after", "apart", "first", "last")
+_PLAIN_INSTANCE = (
+    *("jobs", "cycle", "station_cost", "base_cost", "final_test", "min_stations", "max_stations"),
+    *("move_cost", "max_moves"),  # of no account unless a job has a current station
+)
 
 
 @dataclass(frozen=True)
@@ -42,13 +47,17 @@ class Operation:
 
     def renumbered(self, new_number: Mapping[int, int]) -> "Operation":
         """The operation among renumbered others. It forgets those that have no new number."""
+        position: dict[int, float] = {}
+        for job, cost in self.position.items():
+            if job in new_number:
+                position[new_number[job]] = position.get(new_number[job], 0.0) + cost
         return replace(
             self,
             after=renumbered(self.after, new_number),
             apart=renumbered(self.apart, new_number),
             hiders=renumbered(self.hiders, new_number),
             together=renumbered(self.together, new_number),
-            position={new_number[job]: cost for job, cost in self.position.items() if job in new_number},
+            position=position,
         )
 
 
@@ -105,31 +114,50 @@ class Instance:
         """Enough stations for some cheapest plan: past the last_named_station, none need be empty."""
         return min(self.max_stations, max(self.min_stations, self.last_named_station + len(self.operations)))
 
-    @property
+    @cached_property
     def is_plain(self) -> bool:
-        """Whether the number of stations is all that tells two plans apart."""
-        return not self.options and not any(job.position or job.current_stations for job in self.jobs)
+        """Whether this is plain line balancing. Any field that is not named as plain says that it is not."""
+        return _uses_only(self, _PLAIN_INSTANCE) and all(_uses_only(job, _PLAIN_JOB) for job in self.jobs)
+
+    @cached_property
+    def followers(self) -> tuple[int, ...]:
+        """For each job, the jobs that name it in `after`."""
+        found = [0] * len(self.jobs)
+        for number, job in enumerate(self.jobs):
+            for before in members(job.after):
+                found[before] |= 1 << number
+        return tuple(found)
+
+    @cached_property
+    def descendants(self) -> tuple[int, ...]:
+        """For each job, every job that cannot be at an earlier station."""
+        found = list(self.followers)
+        for number in reversed(range(len(found))):
+            for follower in members(self.followers[number]):
+                found[number] |= found[follower]
+        return tuple(found)
 
     @cached_property
     def mirrored(self) -> "Instance":
-        """The jobs alone with the line running backwards from the station limit: job j becomes job n - 1 - j."""
+        """The line running backwards from the station limit: job j becomes job n - 1 - j.
+
+        It is a relaxation, which drops the options and all that a job pays for where it stands.
+        """
         count, end = len(self.jobs), self.station_limit + 1
         flipped = {job: count - 1 - job for job in range(count)}
-        followers = [0] * count
-        for number, job in enumerate(self.jobs):
-            for before in members(job.after):
-                followers[before] |= 1 << flipped[number]
         jobs = [
-            Operation(
-                job.time,
-                after=after,
+            replace(
+                job,
+                after=renumbered(followers, flipped),
                 apart=renumbered(job.apart, flipped),
                 first=max(1, end - job.last),
                 last=end - job.first,
+                position={},
+                current_stations=(),
             )
-            for job, after in zip(self.jobs, followers, strict=True)
+            for job, followers in zip(self.jobs, self.followers, strict=True)
         ]
-        return Instance(tuple(reversed(jobs)), self.cycle, max_stations=self.station_limit)
+        return replace(self, jobs=tuple(reversed(jobs)), options=(), max_stations=end - 1, risk_to_cover=0.0)
 
     def with_costs_up_to(self, most: float) -> "Instance":
         """The same instance for every plan that costs less than this. A solver's tolerances grow with its costs."""
@@ -158,3 +186,7 @@ class Instance:
     def layout(self, plan: Plan) -> Layout:
         """A valid plan of the same line, less any tests that this instance has no use for."""
         return tuple(plan.tasks[op.tasks[0]] if op.tasks else plan.tests.get(op.tests[0], 0) for op in self.operations)
+
+
+def _uses_only(thing: Operation | Instance, names: Collection[str]) -> bool:
+    return all(each.name in names or not getattr(thing, each.name) for each in fields(thing))

@@ -11,9 +11,11 @@ from lbq_xl.line.capacity import station_ticks
 from lbq_xl.line.checker import broken_rules
 from lbq_xl.line.costs import price
 from lbq_xl.line.model import Line, Plan
+from lbq_xl.line.problems import Problem
 from lbq_xl.line.results import OPTIMAL_GAP
 from lbq_xl.solvers.bounds.selection import Selection
 from lbq_xl.solvers.problem.compiling import compile_line, final_test_choices
+from lbq_xl.solvers.problem.features import COMPILED
 
 Aim = Literal["cost", "cycle", "any plan"]
 
@@ -44,8 +46,12 @@ class SolveState:
         self.deadline = time.monotonic() + seconds
         self.is_in_overtime = False  # which ends with the first plan
         self.incumbent: Solution | None = None
-        floor = _least_station_cost(line) if aim == "cost" else 0.0
-        self.bounds = {choice: Bound(choice, floor, "counting") for choice in final_test_choices(line)}
+        self.problems: list[Problem] = []
+        self._discredited: set[str] = set()
+        self._highest: dict[tuple[bool, str], Bound] = {}  # of each method, to fall back on if another's is false
+        self.bounds = {choice: Bound(choice, 0.0, "counting") for choice in final_test_choices(line)}
+        for choice in self.bounds if aim == "cost" and line.features <= COMPILED else ():
+            self.learn(Bound(choice, _least_station_cost(line), "counting"))
         self.announce: Callable[[Solution | Bound], None] = lambda news: None
 
     def offer(self, plan: Plan, by: str) -> bool:
@@ -63,12 +69,35 @@ class SolveState:
 
     def learn(self, news: Solution | Bound) -> bool:
         """Takes in what another has checked or proved. Returns whether it was news."""
-        if isinstance(news, Bound):
-            if is_news := news.value > self.bounds[news.final_test].value:
-                self.bounds[news.final_test] = news
-        elif is_news := news.value < self.cutoff:
-            self.incumbent = news
+        if isinstance(news, Solution):
+            if is_news := news.value < self.cutoff:
+                self.incumbent = news
+            return self._discredit_bounds_above(news) or is_news
+        known = self._highest.get((news.final_test, news.by))
+        if news.by in self._discredited or (known and known.value >= news.value):
+            return False
+        self._highest[news.final_test, news.by] = news
+        if is_news := news.value > self.bounds[news.final_test].value:
+            self.bounds[news.final_test] = news
+        if self.incumbent:
+            self._discredit_bounds_above(self.incumbent)
         return is_news
+
+    def _discredit_bounds_above(self, solution: Solution) -> bool:
+        """A bound above a checked plan is a fault of ours, so nothing that its method has said or will say counts."""
+        most = solution.value * (1 + OPTIMAL_GAP)
+        at_fault = {
+            by for (choice, by), b in self._highest.items() if choice == solution.plan.final_test and b.value > most
+        }
+        if self.aim == "any plan" or not at_fault:
+            return False
+        self._discredited |= at_fault
+        self._highest = {key: bound for key, bound in self._highest.items() if bound.by not in at_fault}
+        for choice in self.bounds:
+            left = [bound for bound in self._highest.values() if bound.final_test == choice]
+            self.bounds[choice] = max(left, key=lambda bound: bound.value, default=Bound(choice, 0.0, "counting"))
+        self.problems += [false_bound(by) for by in sorted(at_fault)]
+        return True
 
     @property
     def known(self) -> list[Solution | Bound]:
@@ -115,12 +144,20 @@ class SolveState:
     @cached_property
     def _cases(self) -> dict[bool, Selection]:
         cases = {}
-        for choice in self.bounds:
+        for choice in self.bounds if self.line.features <= COMPILED else ():
             if instance := compile_line(self.line, choice):
                 cases[choice] = Selection(instance)
             else:
                 self.prove(choice, math.inf, "counting")
         return cases
+
+
+def false_bound(by: str) -> Problem:
+    return Problem(
+        f"a bound from {by} was above the cost of a checked plan, so it was discarded. The plan is valid. "
+        "This is a fault in lbq-xl: please report it, with this workbook.",
+        is_warning=True,
+    )
 
 
 def _least_station_cost(line: Line) -> float:

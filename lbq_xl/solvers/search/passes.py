@@ -3,12 +3,14 @@
 import math
 from collections.abc import Iterable, Iterator
 
+from lbq_xl.solvers.problem.features import COMPILED, covering
 from lbq_xl.solvers.runtime.state import SolveState
 from lbq_xl.solvers.search.programme import Programme
 
 BY_SEARCH = "the station-by-station search"
 
 
+@covering(COMPILED)
 def search(state: SolveState, widths: Iterable[int], most_states: float = math.inf) -> Iterator[None]:
     """It ends early after a pass that met more states than the most."""
     programmes: dict[bool, Programme] = {}

@@ -1,0 +1,37 @@
+"""The features of a line that methods declare, by the names of `Line.features`. One that is in no set runs nothing."""
+
+from collections.abc import Callable, Iterator
+from functools import wraps
+from typing import Any, ParamSpec
+
+PAPER = frozenset(
+    "tasks tests id time description predecessors cycle_time station_cost demand goal defect_rate inline_repair_cost "  # noqa: SIM905
+    "final_repair_cost external_failure_cost checks hidden_by position_costs test_cost fixed_repair_cost repair_cost "
+    "final_test_cost".split()
+)
+RULES = frozenset(
+    "rules kind together apart stations require forbid from_station to_station final_test max_stations "  # noqa: SIM905
+    "max_defective_ppm current_station current_final_test move_cost max_moves".split()
+)
+COMPILED = PAPER | RULES
+"""What an Instance carries."""
+
+Arguments = ParamSpec("Arguments")
+Steps = Callable[Arguments, Iterator[None]]
+
+
+def covering(
+    supports: frozenset[str], may_ignore: frozenset[str] = frozenset()
+) -> Callable[[Steps[Arguments]], Steps[Arguments]]:
+    """Declares what a method obeys, and what it may leave out and still be right. On any other line it does nothing."""
+
+    def declare(method: Steps[Arguments]) -> Steps[Arguments]:
+        @wraps(method)
+        def guarded(*arguments: Arguments.args, **keywords: Arguments.kwargs) -> Iterator[None]:
+            state: Any = arguments[0]
+            if state.line.features <= supports | may_ignore:
+                yield from method(*arguments, **keywords)
+
+        return guarded
+
+    return declare
