@@ -145,6 +145,11 @@ class Result(Evaluation):
         return relative_gap(self.total_cost, self.lower_bound)
 
     @property
+    def gap_cost(self) -> float:
+        """At most this much per unit could still be saved."""
+        return self.gap * self.total_cost
+
+    @property
     def status(self) -> Literal["optimal", "feasible"]:
         is_shortest = self.cycle_time_bound is None or self.cycle_time_bound >= self.line.cycle_time
         return "optimal" if is_shortest and self.gap <= OPTIMAL_GAP else "feasible"

@@ -7,14 +7,14 @@ from pytest import approx
 
 from lbq_xl.actions.creating import write_workbook
 from lbq_xl.actions.reporting import reported_inputs
-from lbq_xl.actions.results import publish_plan
+from lbq_xl.actions.results import publish_frontier, publish_plan
 from lbq_xl.actions.scenarios import sweep
 from lbq_xl.actions.sharing import share
 from lbq_xl.books.file import FileBook
 from lbq_xl.books.inputs import input_grids
 from lbq_xl.line.model import Line, Plan, Task
-from lbq_xl.line.problems import FileError, InputError
-from lbq_xl.line.results import Comparison
+from lbq_xl.line.problems import FileError, InputError, Problem
+from lbq_xl.line.results import Comparison, Frontier
 from lbq_xl.sheets.page import Block
 from lbq_xl.sheets.reading import read_line
 from lbq_xl.version import VERSION
@@ -165,3 +165,43 @@ def test_scenario_results_come_with_what_each_scenario_changed(path):
 def test_a_report_must_be_an_xlsx_file(path):
     with pytest.raises(InputError, match=r"must end in \.xlsx"):
         shared(path, "report.xlsm")
+
+
+def test_a_failed_scenario_cites_its_cell_in_the_workbook_but_not_in_the_report(path):
+    with FileBook(path) as book:
+        book.edit("Scenarios", [Block((3, 1), [["Wrong", None, None, "a lot"]])])
+        sweep(book, processes=1)
+        book.save()
+    own, copied = (openpyxl.load_workbook(file)["Scenario results"]["I6"].value for file in (path, shared(path)))
+    assert own.casefold() == f"Scenarios!D3: {copied}".casefold()
+
+
+def publish_kept_frontier(path):
+    with FileBook(path) as book, reported_inputs(book) as inputs:
+        publish_frontier(book, inputs, Frontier((solved(inputs.line, Plan({"a": 1, "007": 1})),), is_complete=True))
+        book.save()
+
+
+def test_a_frontier_is_in_the_report_and_leaves_a_current_plan_alone(path):
+    publish_kept_frontier(path)
+    report = openpyxl.load_workbook(shared(path))
+    assert (report["Frontier"]["B5"].value, report["Summary"]["A8"].value) == approx((15, 25))
+
+
+def test_a_frontier_goes_out_of_date_even_if_nothing_was_solved_before(unsolved):
+    publish_kept_frontier(unsolved)
+    assert "Summary" in openpyxl.load_workbook(unsolved)["Frontier"]["A3"].value  # a formula that follows its notice
+    with FileBook(unsolved) as book:
+        book.edit("Costs", [Block((3, 2), [[11.0]])])
+        book.save()
+    publish_kept_plan(unsolved)
+    assert openpyxl.load_workbook(unsolved)["Frontier"]["A3"].value.startswith("OUT OF DATE")
+    assert "Frontier" not in openpyxl.load_workbook(shared(unsolved)).sheetnames
+
+
+def test_the_warnings_of_a_solve_are_in_the_report(unsolved):
+    with FileBook(unsolved) as book, reported_inputs(book) as inputs:
+        problems = (Problem("a worker ran out of memory.", is_warning=True),)
+        publish_plan(book, inputs, solved(inputs.line, KEPT_PLAN, problems=problems))
+        book.save()
+    assert "worker ran out of memory" in openpyxl.load_workbook(shared(unsolved))["Summary"]["A6"].value

@@ -8,6 +8,8 @@ from lbq_xl.sheets.report.formats import exact, fitted, percent, shown
 
 _MOST_BROKEN_RULES = 6
 _LONGEST_RULE = 220
+_MOST_WARNINGS = 5
+_LONGEST_WARNING = 400
 _MOST_NAMES = 8
 _LONGEST_NAME = 40
 
@@ -34,7 +36,7 @@ def status(outcome: Evaluation, money: str, time: str) -> str:
         plans = "plan at this cycle time" if outcome.line.goal == "shortest cycle" else "plan"
         sentences.append(
             f"No {plans} can cost less than {shown(outcome.lower_bound, money)} per unit, so the gap is "
-            f"{percent(outcome.gap)}: no more than that could still be saved."
+            f"{percent(outcome.gap)}: no more than {_gap_in_money(outcome, money)} could still be saved."
         )
     if outcome.status != "optimal":
         ended = "The search was stopped early" if outcome.stopped else "The search ended without a proof"
@@ -77,6 +79,19 @@ def against_usual_way(comparison: Comparison | None, money: str, time: str) -> s
         "Against the usual way of choosing the tests first and balancing afterwards, "
         f"this plan {_difference(comparison.lbq, usual, money)}{_other_pace(comparison.lbq, usual, time)}{unproved}."
     )
+
+
+def warnings(outcome: Evaluation) -> str:
+    """What the reader should know before trusting the plan."""
+    problems = outcome.problems if isinstance(outcome, Result) else ()
+    return "\n".join(
+        f"Warning: {shortened(problem.message, _LONGEST_WARNING)}" for problem in problems[:_MOST_WARNINGS]
+    )
+
+
+def _gap_in_money(result: Result, money: str) -> str:
+    amount, per = (result.gap_cost * demand, "period") if (demand := result.line.demand) else (result.gap_cost, "unit")
+    return f"{shown(amount, fitted(money, [amount]))} per {per}"
 
 
 def _makers(result: Result) -> str:

@@ -69,7 +69,7 @@ def summary_page(outcome: Evaluation, context: Context, comparison: Comparison |
         *_cost_table(_COSTS_ROW, "Cost", costs, TERM_ROWS, total, total.cost, MEANING, money),
         *(_quality_table(costs, total, money) if has_quality else unused_rows(_QUALITY_ROW, len(_QUALITY) + 2)),
         *_fact_rows(facts),
-        *(_gap(row) for row in (_KEY_FIGURES_ROW, _SENTENCES_ROW, _CHART_ROW, _COSTS_ROW, _QUALITY_ROW, _FACTS_ROW)),
+        *(_gap(row) for row in (_SENTENCES_ROW, _CHART_ROW, _COSTS_ROW, _QUALITY_ROW, _FACTS_ROW)),
     ]
     placed = [
         replace(chart, first=(_CHART_ROW, left), last=(_CHART_ROW, left + 2))
@@ -95,6 +95,9 @@ def _status(outcome: Evaluation, money: str, time: str, widths: Sequence[float])
     return [
         paragraph(_STATUS_ROW, sentences.headline(outcome), replace(panel, bold=True, size=12, colour=colour), widths),
         paragraph(_STATUS_ROW + 1, sentences.status(outcome, money, time), panel, widths),
+        paragraph(_STATUS_ROW + 2, warnings, replace(panel, fill=theme.PALE_AMBER, bold=True), widths)
+        if (warnings := sentences.warnings(outcome))
+        else _gap(_KEY_FIGURES_ROW),
     ]
 
 
@@ -179,9 +182,10 @@ def _facts(outcome: Evaluation, context: Context) -> list[tuple[Figure, str]]:
     """The smaller figures, each with what it means."""
     line, today = outcome.line, today_of(outcome)
     smoothness = outcome.smoothness_index
-    bound = gap = None
+    bound = gap = gap_per_period = None
     if isinstance(outcome, Result) and outcome.gap > OPTIMAL_GAP:
         bound, gap = outcome.lower_bound, outcome.gap
+        gap_per_period = None if line.demand is None else outcome.gap_cost * line.demand
     per_period = None if line.demand is None else outcome.total_cost * line.demand
     period = fitted(context.money_format, [per_period or 0.0])
     demand = f"For a demand of {shown(line.demand or 0, exact(COUNT, [line.demand or 0]))} units"
@@ -196,6 +200,7 @@ def _facts(outcome: Evaluation, context: Context) -> list[tuple[Figure, str]]:
         (("Tasks moved", len(moved_tasks(line, outcome.plan)) if today else None, COUNT), "From their current station"),
         (("Lower bound", bound, money_for(outcome, context)), "No plan costs less per unit"),
         (("Gap", gap, "0.00%"), "The most that a better plan could save"),
+        (("Gap per period", gap_per_period, fitted(period, [gap_per_period or 0.0])), "The same in money"),
     ]
 
 

@@ -6,7 +6,15 @@ from collections import defaultdict
 from lbq_xl.line import tables
 from lbq_xl.line.results import Evaluation
 from lbq_xl.sheets.page import Block, Page, Picture
-from lbq_xl.sheets.report.picture.bars import STRIP_HEIGHT, Bar, Piece, Stack, draw_bars, stacks_per_strip
+from lbq_xl.sheets.report.picture.bars import (
+    STRIP_HEIGHT,
+    Bar,
+    Piece,
+    Stack,
+    draw_bars,
+    needs_stand_ins,
+    stacks_per_strip,
+)
 from lbq_xl.sheets.report.picture.canvas import WIDTH
 from lbq_xl.sheets.report.table import heading
 
@@ -27,6 +35,8 @@ def yamazumi_page(outcome: Evaluation) -> Page:
     canvas = draw_bars(strips, line.cycle_time, line.cycle_time)
 
     note = "Each block is a task or test with its time, in working order from the bottom up."
+    if needs_stand_ins(strips):
+        note += " A label such as #2 is the step on Station sheets."
     if len(shown) < len(stacks):
         note += f" Only the first {len(shown):,} of {len(stacks):,} stations are drawn; Stations has them all."
     rows = Block((_PICTURE_ROW, 1), [[None]] * _ROWS_PER_STRIP * len(strips), height=STRIP_HEIGHT / _ROWS_PER_STRIP)

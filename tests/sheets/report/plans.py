@@ -67,3 +67,18 @@ def cells_of(page):
     """The filled cells of a page, by names such as `B8`."""
     found = {cell_name(position): content for block in page.blocks for position, content in block.cells()}
     return {name: content for name, content in found.items() if content is not None}
+
+
+def row(cells, number, columns="ABCDEFGHIJKL"):
+    return [cells[f"{column}{number}"] for column in columns if f"{column}{number}" in cells]
+
+
+def series(page, chart):
+    """What a chart draws, as {series: {category: value}}."""
+    cells = {position: content for block in page.blocks for position, content in block.cells()}
+    (top, left), (bottom, right) = chart.source.first, chart.source.last
+    rows, names = range(top + 1, bottom + 1), chart.categories or left
+    return {
+        cells[top, column]: {cells[row, names]: cells[row, column] for row in rows if cells[row, column] is not None}
+        for column in range(left + 1, right + 1)
+    }

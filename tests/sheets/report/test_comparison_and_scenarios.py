@@ -5,7 +5,7 @@ from lbq_xl.line.problems import NoPlanError, NoPlanInTimeError
 from lbq_xl.line.results import Comparison
 from lbq_xl.sheets.report.comparison import comparison_page
 from lbq_xl.sheets.report.scenarios import scenario_row, scenarios_page
-from tests.sheets.report.plans import CONTEXT, PLAN, cells_of, small_line, solved
+from tests.sheets.report.plans import CONTEXT, PLAN, cells_of, series, small_line, solved
 
 NO_TESTS = Plan({"a": 1, "b": 1, "c": 2})  # 20 + 5 + 2
 THREE_STATIONS = Plan({"a": 1, "b": 2, "c": 3}, {"U": 3})  # 30 + 9 + 5
@@ -15,17 +15,6 @@ def compared(gap=0.0):
     line = small_line()
     plans = solved(line, gap=gap), solved(line, NO_TESTS), solved(line, THREE_STATIONS, gap=gap)
     return comparison_page(Comparison(*plans), CONTEXT)
-
-
-def series(page, chart):
-    """What a chart draws, as {series: {category: value}}."""
-    cells = {position: content for block in page.blocks for position, content in block.cells()}
-    (top, left), (bottom, right) = chart.source.first, chart.source.last
-    rows, names = range(top + 1, bottom + 1), chart.categories or left
-    return {
-        cells[top, column]: {cells[row, names]: cells[row, column] for row in rows if cells[row, column] is not None}
-        for column in range(left + 1, right + 1)
-    }
 
 
 def test_the_comparison_gives_each_saving_and_charts_the_six_terms():

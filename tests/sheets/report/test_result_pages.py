@@ -13,15 +13,11 @@ from lbq_xl.sheets import theme
 from lbq_xl.sheets.freshness import SUMMARY_CELL
 from lbq_xl.sheets.page import Link
 from lbq_xl.sheets.report.checks import checks_page
-from tests.sheets.report.plans import PLAN, cells_of, long_line, pages_of, small_line, solved
+from tests.sheets.report.plans import PLAN, cells_of, long_line, pages_of, row, small_line, solved
 
 
 def summary(outcome, comparison=None):
     return cells_of(pages_of(outcome, comparison)["Summary"])
-
-
-def row(cells, number, columns="ABCDEFGHIJKL"):
-    return [cells[f"{column}{number}"] for column in columns if f"{column}{number}" in cells]
 
 
 def with_today(stations=(1, 2, 3), **changes):
@@ -67,6 +63,13 @@ def test_shortest_cycle_says_how_short_is_proved(bound, headline, status):
     cells = summary(solved(small_line(goal="shortest cycle", max_stations=2), cycle_time_bound=bound))
     assert headline in cells["A4"]
     assert status in cells["A5"]
+
+
+def test_the_gap_is_given_in_money_per_period_or_else_per_unit():
+    cells = summary(solved(small_line(demand=1000), gap=0.1))
+    assert row(cells, 38, "AB") == ["Gap per period", approx(2370)]
+    assert "no more than $2,370.00 per period could still be saved" in cells["A5"]
+    assert "no more than $2.37 per unit could" in summary(solved(small_line(), gap=0.1))["A5"]
 
 
 def test_the_smoothness_index_comes_with_its_formula():

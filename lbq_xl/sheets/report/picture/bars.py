@@ -67,18 +67,36 @@ def draw_bars(strips: Sequence[Sequence[Stack]], cycle_time: float, ceiling: flo
     stacks = [stack for strip in strips for stack in strip]
     tallest = max([ceiling, *((bar.time + bar.margin) / stack.operators for stack in stacks for bar in stack.bars)])
     scale = (_FLOOR - _TOP) / tallest
-    pitch = min(_PLOT_WIDTH / len(strips[0]), _WIDEST_BAR * len(stacks[0].bars) + _GUTTER)
-    canvas = Canvas(STRIP_HEIGHT * len(strips))
+    canvas, (pitch, bar_width) = Canvas(STRIP_HEIGHT * len(strips)), _widths(strips[0])
     for number, strip in enumerate(strips):
         floor, width = number * STRIP_HEIGHT + _FLOOR, pitch * len(strip)
         _legend(canvas, floor - _FLOOR + 12, stacks, cycle_time, ceiling)
         _scale(canvas, floor, width, tallest, scale)
         for place, stack in enumerate(strip):
-            _stack(canvas, stack, (_LEFT + place * pitch, floor), pitch, scale)
+            _stack(canvas, stack, (_LEFT + (place + 0.5) * pitch, floor), bar_width, scale)
+            _caption(canvas, stack, (_LEFT + (place + 0.5) * pitch, floor), pitch)
         _rule(canvas, (_LEFT, floor - cycle_time * scale), width)
         if ceiling > cycle_time:
             _dashes(canvas, (_LEFT, floor - ceiling * scale), width)
     return canvas
+
+
+def needs_stand_ins(strips: Sequence[Sequence[Stack]]) -> bool:
+    _, width = _widths(strips[0])
+    bars = (bar for strip in strips for stack in strip for bar in stack.bars)
+    return any(_label(piece, width) != piece.id for bar in bars for piece in bar.pieces)
+
+
+def _widths(strip: Sequence[Stack]) -> tuple[float, float]:
+    """From one station to the next, and of one bar."""
+    bars = len(strip[0].bars)
+    pitch = min(_PLOT_WIDTH / len(strip), _WIDEST_BAR * bars + _GUTTER)
+    return pitch, (pitch - max(_GUTTER, 0.1 * pitch)) / bars
+
+
+def _label(piece: Piece, width: float) -> str:
+    can_draw = piece.id.isprintable() and lettering.can_draw(piece.id)
+    return piece.id if can_draw and lettering.width(piece.id, True) * _LEAST_TEXT <= width - 2 else f"#{piece.order}"
 
 
 def _scale(canvas: Canvas, floor: float, width: float, tallest: float, scale: float) -> None:
@@ -90,21 +108,22 @@ def _scale(canvas: Canvas, floor: float, width: float, tallest: float, scale: fl
         canvas.text((_LEFT - 3, height), _figure(tick * step), _TEXT, theme.MUTED, align="right")
 
 
-def _stack(canvas: Canvas, stack: Stack, corner: Point, pitch: float, scale: float) -> None:
-    (left, floor), gutter = corner, max(_GUTTER, 0.1 * pitch)
-    width, per_time = (pitch - gutter) / len(stack.bars), scale / stack.operators
+def _stack(canvas: Canvas, stack: Stack, foot: Point, width: float, scale: float) -> None:
+    (middle, floor), per_time = foot, scale / stack.operators
     for place, bar in enumerate(stack.bars):
-        x, y = left + gutter / 2 + place * width, floor
+        x, y = middle + (place - len(stack.bars) / 2) * width, floor
         for piece in bar.pieces:
             y -= piece.time * per_time
-            _piece(canvas, piece, (x, y), (width - 1, piece.time * per_time))
+            _piece(canvas, piece, (x, y), (width, piece.time * per_time))
         if bar.margin:
             _whisker(canvas, (x + width / 2, y), bar.margin * per_time)
         for name in lettering.wrapped(bar.model, width / _SMALL_TEXT, 1) if lettering.can_draw(bar.model) else ():
             canvas.text((x + width / 2, floor + 7), name, _SMALL_TEXT, theme.MUTED, align="centre")
 
+
+def _caption(canvas: Canvas, stack: Stack, foot: Point, pitch: float) -> None:
     name = f"Station {stack.station}" if pitch > 56 else str(stack.station)
-    middle, y = left + pitch / 2, floor + (19 if stack.bars[0].model else 9)
+    middle, y = foot[0], foot[1] + (19 if stack.bars[0].model else 9)
     canvas.text((middle, y), name, 9, theme.NAVY, bold=True, align="centre")
     colour = theme.ALERT_RED if stack.is_overloaded else theme.MUTED
     canvas.text((middle, y + 10), f"{stack.utilisation:.0%}", _TEXT, colour, bold=stack.is_overloaded, align="centre")
@@ -119,9 +138,7 @@ def _piece(canvas: Canvas, piece: Piece, corner: Point, size: Point) -> None:
     canvas.box(corner, size, theme.TEST_AMBER if piece.is_test else _TASK_FILL, theme.TASK_BLUE)
     if height < 0.8 * _LEAST_TEXT:
         return
-    label, room = piece.id, width - 2
-    if not (label.isprintable() and lettering.can_draw(label)) or lettering.width(label, True) * _LEAST_TEXT > room:
-        label = f"#{piece.order}"
+    label, room = _label(piece, width), width - 3
     text = math.floor(2 * min(_TEXT, height / 0.8 - 1, room / lettering.width(label, True))) / 2
     text = max(text, _LEAST_TEXT)
     small = min(text, _TEXT if width > 60 else _SMALL_TEXT)
