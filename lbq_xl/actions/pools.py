@@ -1,34 +1,83 @@
-"""Where jobs run: in processes of this machine, or on a Dask cluster. Leaving a pool abandons its jobs."""
+"""Where solves run: one after another, in processes of this machine, or on a Dask cluster.
+
+Each way gives the endings as they come, by the key of their job. Closing it abandons the jobs that are left.
+"""
 
 import logging
-import multiprocessing
-import os
-import signal
-import sys
-import threading
-from collections.abc import Iterator
-from concurrent.futures import Executor, ProcessPoolExecutor
-from contextlib import contextmanager, suppress
-from multiprocessing.connection import Connection
+from collections.abc import Callable, Generator, Iterator, Mapping
+from concurrent.futures import FIRST_COMPLETED, CancelledError, wait
+from contextlib import contextmanager
+from functools import partial
+from typing import Any
 
+from lbq_xl.actions.unexpected import explain
 from lbq_xl.line.problems import LbqError
+from lbq_xl.line.results import Result
+from lbq_xl.processes import Ended, Workers, usable_cores
 from lbq_xl.version import VERSION
 
-_MOST_PROCESSES = 61  # all that Windows can wait on
-_SECONDS_TO_CONNECT, _SECONDS_FOR_A_WORKER = 10, 10
+Job = Callable[..., Result]
+Ending = Result | LbqError
+Endings = Generator[tuple[int, Ending], None, None]
+
+_POLL_SECONDS, _SECONDS_TO_CONNECT, _SECONDS_FOR_A_WORKER = 0.1, 10, 10
+
+
+def in_turn(jobs: Mapping[int, Job], is_stopped: Callable[[], bool]) -> Endings:
+    for key, job in jobs.items():
+        if is_stopped():
+            return
+        ending = _ending(partial(job, should_stop=is_stopped))
+        if ending.stopped if isinstance(ending, Result) else is_stopped():
+            return  # a solve cut short is no fair row beside the others
+        yield key, ending
+
+
+def in_processes(jobs: Mapping[int, Job], processes: int, is_stopped: Callable[[], bool]) -> Endings:
+    """A process that dies costs only the job that it had, and another takes its place."""
+    waiting, running = list(jobs), dict[int, int]()
+    with Workers() as workers:
+        while (waiting or running) and not is_stopped():
+            while waiting and len(running) < processes:
+                worker = min(workers.running.keys() - running.keys(), default=0) or workers.start(_serve)
+                running[worker] = key = waiting.pop(0)
+                workers.send(partial(jobs[key], cores=max(1, usable_cores() // processes)), to=worker)
+            for worker, news in workers.received(_POLL_SECONDS):
+                if worker in running:
+                    yield running.pop(worker), _lost(news.failure) if isinstance(news, Ended) else news
+
+
+def on_cluster(jobs: Mapping[int, Job], address: str, is_stopped: Callable[[], bool]) -> Endings:
+    with _dask_client(address) as client:
+        executor = client.get_executor(pure=False)
+        running = {executor.submit(job, cores=1): key for key, job in jobs.items()}
+        while running and not is_stopped():
+            for future in wait(running, _POLL_SECONDS, FIRST_COMPLETED).done:
+                yield running.pop(future), _ending(future.result)
+
+
+def _serve(send: Callable[[Ending], None], jobs: Iterator[Job]) -> None:
+    for job in jobs:
+        send(_ending(job))
+
+
+def _ending(job: Job) -> Ending:
+    try:
+        return job()
+    except LbqError as error:
+        return error
+    except CancelledError:
+        return _lost("the cluster was lost")
+    except Exception as error:  # even a fault of ours in one scenario must not cost the others
+        return LbqError(explain(error))
+
+
+def _lost(cause: str | None) -> LbqError:
+    return LbqError(f"the solve broke off ({cause}). Run the scenarios again.")
 
 
 @contextmanager
-def local_pool(processes: int) -> Iterator[Executor]:
-    context = multiprocessing.get_context("spawn")
-    lifeline, our_end = context.Pipe(duplex=False)
-    pool = ProcessPoolExecutor(min(processes, _MOST_PROCESSES), context, _live_no_longer_than, (lifeline,))
-    with pool, lifeline, our_end:  # our end closes first, which ends the workers
-        yield pool
-
-
-@contextmanager
-def dask_pool(address: str) -> Iterator[Executor]:
+def _dask_client(address: str) -> Iterator[Any]:
     try:
         from distributed import Client
     except ImportError as error:
@@ -49,33 +98,8 @@ def dask_pool(address: str) -> Iterator[Executor]:
             versions = set()
         if versions != {VERSION}:
             raise LbqError(f"The Dask scheduler and each of its workers need lbq-xl {VERSION}. Install it there.")
-        yield client.get_executor(pure=False)
-
-
-@contextmanager
-def interrupts_held_back() -> Iterator[None]:
-    """A process started in this block is deaf to Ctrl-C from its first moment, so it prints no traceback."""
-    if sys.platform == "win32":
-        yield
-    else:
-        before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
-        try:
-            yield
-        finally:
-            signal.pthread_sigmask(signal.SIG_SETMASK, before)
+        yield client
 
 
 def _version() -> str:
     return VERSION
-
-
-def _live_no_longer_than(lifeline: Connection) -> None:
-    """Runs in each worker. The pipe closes when the parent is done with us, or is killed."""
-
-    def watch() -> None:
-        with suppress(EOFError, OSError):
-            lifeline.recv_bytes()
-        os._exit(0)
-
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    threading.Thread(target=watch, daemon=True).start()

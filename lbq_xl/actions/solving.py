@@ -1,20 +1,22 @@
 """Check, Solve, Evaluate and Compare, on any book. Buttons and commands both call these, and do the saving."""
 
-from collections.abc import Callable
+from collections.abc import Sequence
 from dataclasses import replace
+from typing import Unpack
 
 from lbq_xl import solvers
 from lbq_xl.actions import wording
-from lbq_xl.actions.reporting import Done, Inputs, finish, reported_inputs, scenario_warnings
+from lbq_xl.actions.reporting import Done, Inputs, Outcome, finish, reported_inputs, scenario_warnings
 from lbq_xl.actions.results import mark_scenarios, publish_plan
 from lbq_xl.books import freshness
 from lbq_xl.books.book import Book
 from lbq_xl.line.model import Line
 from lbq_xl.line.problems import InputError, NoPlanError, Problem, Ref, counted
-from lbq_xl.line.results import Comparison, Evaluation, Progress, Result, SolverName, evaluate_today
-from lbq_xl.sheets.reading import read_scenarios
+from lbq_xl.line.results import Comparison, Evaluation, Result, SolverName, evaluate_today
+from lbq_xl.sheets.reading import Reading, read_scenarios
 from lbq_xl.sheets.report.sentences import against_usual_way
 from lbq_xl.solvers.goals.conflicts import tasks_too_long
+from lbq_xl.solvers.runtime.run import Callbacks, Options
 
 
 def check(book: Book) -> Done[Line]:
@@ -33,24 +35,13 @@ def check(book: Book) -> Done[Line]:
 
 
 def solve(
-    book: Book,
-    *,
-    time_limit: float | None = None,
-    solver: SolverName | None = None,
-    on_progress: Callable[[Progress], None] | None = None,
-    should_stop: Callable[[], bool] | None = None,
+    book: Book, *, time_limit: float | None = None, solver: SolverName | None = None, **callbacks: Unpack[Callbacks]
 ) -> Done[Result]:
-    """Publish the cheapest plan. Without a time limit or solver, the workbook's settings hold."""
+    """Publish the cheapest plan."""
     with reported_inputs(book) as inputs:
-        result = solvers.solve(
-            inputs.line,
-            time_limit=time_limit or inputs.reading.time_limit,
-            solver=solver or inputs.reading.solver,
-            on_progress=on_progress,
-            should_stop=should_stop,
-        )
+        result = solvers.solve(inputs.line, **settings(inputs.reading, time_limit, solver) | callbacks)
     publish_plan(book, inputs, result)
-    return finish(book, inputs, result, wording.solved(result, inputs.reading.money_format))
+    return finish_solve(book, inputs, result, wording.solved(result, inputs.reading.money_format), result.problems)
 
 
 def evaluate(book: Book) -> Done[Evaluation]:
@@ -67,24 +58,24 @@ def evaluate(book: Book) -> Done[Evaluation]:
     return finish(book, inputs, today, message, broken)
 
 
-def compare(
-    book: Book,
-    *,
-    on_progress: Callable[[Progress], None] | None = None,
-    should_stop: Callable[[], bool] | None = None,
-) -> Done[Comparison]:
+def compare(book: Book, **callbacks: Unpack[Callbacks]) -> Done[Comparison]:
     """Publish the cheapest plan, and beside it those from choosing tests first and balancing afterwards."""
     with reported_inputs(book) as inputs:
-        reading = inputs.reading
-        comparison = solvers.compare(
-            inputs.line,
-            time_limit=reading.time_limit,
-            solver=reading.solver,
-            on_progress=on_progress,
-            should_stop=should_stop,
-        )
+        comparison = solvers.compare(inputs.line, **settings(inputs.reading) | callbacks)
     publish_plan(book, inputs, comparison.lbq, comparison)
-    return finish(book, inputs, comparison, against_usual_way(comparison, reading.money_format, reading.time_format))
+    message = against_usual_way(comparison, inputs.reading.money_format, inputs.reading.time_format)
+    return finish_solve(book, inputs, comparison, message, comparison.lbq.problems)
+
+
+def settings(reading: Reading, time_limit: float | None = None, solver: SolverName | None = None) -> Options:
+    """Without a time limit or solver, the workbook's holds."""
+    return {"time_limit": time_limit or reading.time_limit, "solver": solver or reading.solver}
+
+
+def finish_solve(book: Book, inputs: Inputs, outcome: Outcome, message: str, found: Sequence[Problem]) -> Done[Outcome]:
+    """A solver's warning bears on how far to trust the plan, so the status line has the first in full."""
+    message += f" Warning: {found[0].message}" if found else ""
+    return finish(book, inputs, outcome, message, [inputs.reading.locate(problem) for problem in found])
 
 
 def _scenarios_problems(inputs: Inputs) -> list[Problem]:

@@ -1,4 +1,4 @@
-"""The `lbq` command. Each process of a sweep imports this module, so it loads the rest only when run."""
+"""The `lbq` command. It loads the rest only when run, so that an early Ctrl-C prints no traceback."""
 
 import sys
 from typing import NoReturn

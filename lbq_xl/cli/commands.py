@@ -123,7 +123,9 @@ def compare(book: Workbook, out: Out = None, as_json: AsJson = False) -> None:
         done = solving.compare(file, on_progress=show, should_stop=stop)
     plans = methods(done.outcome)
     if as_json:
-        json_output.write({name.lower().replace("-", "_"): json_output.of_plan(plan) for name, plan in plans.items()})
+        document = {name.lower().replace("-", "_"): json_output.of_plan(plan) for name, plan in plans.items()}
+        document["lbq"]["problems"] = json_output.of_problems(done.problems)
+        json_output.write(document)
     else:
         tables.show_plans(plans, done.money_format)
     _tell(done, out or book)

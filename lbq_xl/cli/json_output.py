@@ -44,5 +44,5 @@ def of_error(error: LbqError) -> Json:
 
 def of_scenario(ending: Result | LbqError | None) -> Json:
     if isinstance(ending, Result):
-        return of_plan(ending)
+        return of_plan(ending) | {"problems": of_problems(ending.problems)}
     return of_error(ending or NoPlanInTimeError("the sweep was stopped before this scenario was solved."))

@@ -11,6 +11,7 @@ import xlwings
 from lbq_xl.actions.unexpected import explain
 from lbq_xl.excel.connection import Connection, OutOfReach
 from lbq_xl.excel.job import Job
+from lbq_xl.processes import launch
 
 _IN_A_WORKER = ("solve", "compare", "scenarios")
 _STILL_WORKING = "A search is still running in this workbook. Wait for it, or press Stop, and try again."
@@ -63,15 +64,8 @@ def _start_worker(button: str, job: Job) -> None:
     """Return once the worker has the workbook and its lock, or has found it taken, so that no click overtakes it."""
     with job.log.open("ab") as log:
         # None of our streams: the add-in waits for them, and shows whatever is written there as an error.
-        worker = subprocess.Popen(
-            [sys.executable, "-P", "-m", "lbq_xl.excel.worker", button, str(job.excel), job.workbook],
-            stdin=subprocess.DEVNULL,
-            stdout=subprocess.PIPE,
-            stderr=log,
-            start_new_session=True,
-            # A hidden console, which the solver's processes inherit. With none, each would open its own.
-            creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
-        )
+        arguments = ("-m", "lbq_xl.excel.worker", button, str(job.excel), job.workbook)
+        worker = launch(*arguments, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, stderr=log)
     assert worker.stdout
     with worker.stdout as answer:
         if not answer.readline():

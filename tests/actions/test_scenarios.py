@@ -1,7 +1,7 @@
-import multiprocessing
 import socket
 from contextlib import contextmanager
 
+import psutil
 import pytest
 from pytest import approx
 
@@ -24,6 +24,10 @@ def sweep(path, **options):
         return scenarios.sweep(book, **options)
 
 
+def workers():
+    return [child for child in psutil.Process().children() if "lbq_xl.processes" in " ".join(child.cmdline())]
+
+
 def table(path):
     """The rows of Scenario results, by name."""
     return {row[0]: row[1:] for row in rows_of(path, "Scenario results")[4:] if row}
@@ -40,14 +44,14 @@ def assert_all_rows_are_right(path):
 
 
 @contextmanager
-def cluster(workers):
+def cluster(size):
     """A real scheduler, with a process for each worker, all on the loopback address."""
     try:
         from distributed import LocalCluster
     except ImportError:
         missing("Dask")
     pages = {"dashboard_address": "127.0.0.1:0", "worker_dashboard_address": "127.0.0.1:0"}
-    with LocalCluster(n_workers=workers, threads_per_worker=2, host="127.0.0.1", **pages) as started:
+    with LocalCluster(n_workers=size, threads_per_worker=2, host="127.0.0.1", **pages) as started:
         yield started.scheduler_address
 
 
@@ -56,13 +60,13 @@ def test_every_scenario_gets_its_row_in_turn_and_in_parallel(path, processes):
     done = sweep(path, processes=processes)
     assert_all_rows_are_right(path)
     assert done.message.startswith("Solved 4 of 6 scenarios")
-    assert not multiprocessing.active_children()
+    assert not workers()
 
 
 def test_a_dask_cluster_gives_the_same_rows(path, monkeypatch):
-    with cluster(workers=2) as address:
-        monkeypatch.setattr(scenarios, "local_pool", None)
-        monkeypatch.setattr(scenarios, "_in_turn", None)
+    with cluster(size=2) as address:
+        monkeypatch.setattr(scenarios, "in_processes", None)
+        monkeypatch.setattr(scenarios, "in_turn", None)
         sweep(path, scheduler=address)
         assert_all_rows_are_right(path)
 
@@ -73,7 +77,7 @@ def test_a_dask_cluster_gives_the_same_rows(path, monkeypatch):
 
 def test_a_cluster_that_cannot_work_is_explained_and_not_waited_for(path, monkeypatch):
     monkeypatch.setattr(pools, "_SECONDS_FOR_A_WORKER", 0.1)
-    with cluster(workers=0) as address, pytest.raises(LbqError, match="has no workers"):
+    with cluster(size=0) as address, pytest.raises(LbqError, match="has no workers"):
         sweep(path, scheduler=address)
     monkeypatch.setattr(pools, "_SECONDS_TO_CONNECT", 0.1)
     with socket.socket() as silent, pytest.raises(LbqError, match="No Dask scheduler answers"):
@@ -91,20 +95,24 @@ def test_stopping_keeps_the_finished_rows_and_ends_the_rest(tmp_path, processes)
     rows = table(path)
     assert rows["Quick"][1] == 1  # station
     assert rows["Slow"][0] == rows["Slower"][0] == "Not solved"
-    assert not multiprocessing.active_children()
+    assert not workers()
 
 
 def test_finished_rows_outlive_a_process_that_is_killed(tmp_path):
-    def kill_after_the_first(progress):
-        for process in multiprocessing.active_children() if progress.finished else ():
-            process.kill()
+    def kill_after_the_quick_ones(progress):
+        if progress.finished == 2 and not killed:
+            killed.extend(workers())
+            for process in killed:
+                process.kill()
 
-    rows = [["Scenario", "Time limit", "Cycle time"], ["Quick", 1, 100_000], ["Slow", 600]]
-    path = write(tmp_path / "line.xlsx", hard_line(), Scenarios=rows)
-    sweep(path, processes=2, on_progress=kill_after_the_first)
+    rows = [["Scenario", "Time limit", "Cycle time"], ["Quick", 1, 100_000], ["Slow", 600], ["Quick again", 1, 100_000]]
+    path, killed = write(tmp_path / "line.xlsx", hard_line(), Scenarios=rows), []
+    sweep(path, processes=2, on_progress=kill_after_the_quick_ones)
     rows = table(path)
     assert rows["Quick"][1] == 1
-    assert rows["Slow"] == ["Failed", "The process or cluster was lost while solving. Run the scenarios again."]
+    assert rows["Slow"][0] == "Failed"
+    assert "The solve broke off (its process " in rows["Slow"][1]
+    assert rows["Quick again"][1] == 1
 
 
 def test_stopping_at_once_keeps_the_table_of_the_last_sweep(path):

@@ -49,6 +49,6 @@ def test_the_pyomo_models_prove_it_in_a_worker_and_end_with_the_same_plan(name, 
 
 
 def test_a_small_line_starts_no_process_and_gets_the_same_plan_every_time(monkeypatch):
-    monkeypatch.setattr("subprocess.Popen", None)
+    monkeypatch.setattr("lbq_xl.processes.launch", None)
     first, *others = (lbq_xl.solve(lbq_xl.read(CASES / "B-cilow-cplow.xlsx")).plan for _ in range(3))
     assert others == [first, first]

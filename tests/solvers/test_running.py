@@ -1,5 +1,7 @@
 """The deadline, stopping, progress, and worker processes that hang, die or lose their parent."""
 
+import importlib
+import json
 import signal
 import subprocess
 import sys
@@ -13,8 +15,11 @@ import pytest
 
 import lbq_xl
 from lbq_xl import solvers
+from lbq_xl.cli.ending import run
+from lbq_xl.processes import Workers
 from lbq_xl.solvers.heuristics.starts import rough_plan
 from lbq_xl.solvers.runtime.run import Portfolio
+from tests.actions.workbooks import hard_line, text_of, write
 from tests.solvers import exhaustive
 from tests.solvers.faulty_methods import cheat, die, fail, hang
 
@@ -57,16 +62,68 @@ def test_the_time_limit_gives_the_best_plan_so_far(line, solver, time_limit):
     assert not result.stopped
 
 
-@pytest.mark.parametrize("method", [hang, die, fail, cheat])
-def test_a_faulty_solver_costs_neither_the_answer_nor_its_truth(line, monkeypatch, method):
-    monkeypatch.setattr(
-        "lbq_xl.solvers.goals.cheapest.portfolio_for", lambda *_: Portfolio(workers=[method], meanwhile=rough_plan)
-    )
-    assert_valid_but_unproved(lbq_xl.solve(line, time_limit=1.5))
+def use(monkeypatch, portfolio):
+    monkeypatch.setattr("lbq_xl.solvers.goals.cheapest.portfolio_for", lambda *_: portfolio)
+
+
+@pytest.mark.parametrize(
+    ("portfolio", "cause"),
+    [
+        (Portfolio(workers=[hang]), None),
+        (Portfolio(workers=[cheat]), None),
+        (Portfolio(workers=[die]), "its process ended with exit code 9"),
+        (Portfolio(workers=[fail]), "MemoryError: out of memory"),
+        (Portfolio(first=fail), "MemoryError: out of memory"),
+    ],
+)
+def test_a_faulty_solver_costs_neither_the_answer_nor_its_truth(line, monkeypatch, portfolio, cause):
+    use(monkeypatch, replace(portfolio, meanwhile=rough_plan))
+    result = lbq_xl.solve(line, time_limit=AN_HOUR if cause else 1)
+    assert_valid_but_unproved(result)
+    assert [cause in problem.message for problem in result.problems] == ([True] if cause else [])
+
+
+def test_a_crash_is_told_in_the_workbook_on_the_terminal_and_in_the_json(tmp_path, monkeypatch, capsys):
+    use(monkeypatch, Portfolio(workers=[fail], meanwhile=rough_plan))
+    path = write(tmp_path / "line.xlsx", hard_line())
+    assert run(["solve", str(path), "--json"]) == 0
+    out, err = capsys.readouterr()
+    assert any(each["warning"] and "out of memory" in each["message"] for each in json.loads(out)["problems"])
+    assert err.count("out of memory") == 2  # as a warning, and in the sentence of the status line
+    assert "out of memory" in text_of(path, "Checks")
+
+
+def test_a_levelled_plan_below_the_bound_refutes_it(monkeypatch):
+    def overclaim(state):
+        state.offer(lbq_xl.Plan({"a": 1, "b": 2}), "guessing")
+        state.prove(False, 2, "guessing")
+        yield
+
+    use(monkeypatch, Portfolio(first=overclaim))
+    monkeypatch.setattr("lbq_xl.solvers.goals.cheapest.levelled", lambda *_: lbq_xl.Plan({"a": 1, "b": 1}))
+    result = lbq_xl.solve(lbq_xl.Line([lbq_xl.Task("a", 1), lbq_xl.Task("b", 1)], cycle_time=2))
+    assert (result.total_cost, result.bounded_by) == (1, "counting")
+    assert "a bound from guessing" in result.problems[0].message
+
+
+def test_a_feature_that_no_method_covers_is_not_supported(line, monkeypatch):
+    monkeypatch.setitem(vars(line), "features", line.features | {"skills"})
+    with pytest.raises(lbq_xl.LbqError, match=r"not supported.*skills"):
+        lbq_xl.solve(line)
+
+
+def test_a_worker_imports_from_the_current_folder_as_its_parent_does(tmp_path, monkeypatch):
+    (tmp_path / "in_this_folder.py").write_text("def work(send, _):\n    send('here')\n", encoding="ascii")
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(sys, "path", ["", *sys.path])
+    importlib.invalidate_caches()
+    with Workers() as workers:
+        workers.start(importlib.import_module("in_this_folder").work)
+        assert next(workers.received(60)) == (1, "here")
 
 
 def test_a_failure_before_any_plan_is_named(line, monkeypatch):
-    monkeypatch.setattr("lbq_xl.solvers.goals.cheapest.portfolio_for", lambda *_: Portfolio(workers=[fail]))
+    use(monkeypatch, Portfolio(workers=[fail]))
     with pytest.raises(lbq_xl.LbqError, match=r"failed before it found a plan \(MemoryError: out of memory\)"):
         lbq_xl.solve(line, time_limit=AN_HOUR)
 

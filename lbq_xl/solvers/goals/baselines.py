@@ -22,7 +22,7 @@ def sequential(run: Run, line: Line, name: str, time_price: float, share: float,
 
     def step(problem: Line, part: float, starts: list[Start]) -> Result:
         allowed = part * max(0.0, min(seconds, end - run.seconds))
-        return cheapest(run, problem, allowed / (run.seconds_left or 1), starts, is_shown=False)
+        return cheapest(run, problem, allowed / (run.seconds_left or 1), starts, is_last=part == 1)
 
     choosing = _choosing(line, time_price)
     chosen = step(choosing, 1 / 3, starts)

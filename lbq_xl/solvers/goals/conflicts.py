@@ -38,7 +38,7 @@ def explanation(run: Run, line: Line) -> list[Problem]:
 
     def fails_search(kept: Sequence[_Demand]) -> bool:
         state = SolveState(_keeping(line, kept), min(_MOST_SECONDS_PER_TRIAL, run.seconds_left / 2), "any plan")
-        run.race(state, portfolio_for(state.line, run.solver, run.cores), is_shown=False)
+        run.race(state, portfolio_for(state.line, run.solver, run.cores))
         return state.is_settled and not state.incumbent
 
     conflict = _pared_down(_pared_down(list(_demands(line)), fails_counting), fails_search)

@@ -15,6 +15,8 @@ RULES = frozenset(
 )
 COMPILED = PAPER | RULES
 """What an Instance carries."""
+SUPPORTED = COMPILED
+"""What the model of record states. A line with anything else is refused."""
 
 Arguments = ParamSpec("Arguments")
 Steps = Callable[Arguments, Iterator[None]]

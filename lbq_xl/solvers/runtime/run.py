@@ -1,16 +1,21 @@
 """One call of solve or compare: its clock, its progress reports, and the races that it runs against that clock."""
 
+import logging
+import math
 import signal
 import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from functools import partial
+from typing import Self, TypedDict, get_args
 
-from lbq_xl.line.problems import LbqError
-from lbq_xl.line.results import Progress, SolverName
-from lbq_xl.solvers.runtime.state import Method, SolveState
-from lbq_xl.solvers.runtime.worker_pool import WorkerPool
+from lbq_xl.line.model import Line
+from lbq_xl.line.problems import InputError, LbqError, Problem
+from lbq_xl.line.results import DEFAULT_TIME_LIMIT, Progress, SolverName
+from lbq_xl.processes import Ended, Workers, cause, usable_cores
+from lbq_xl.solvers.runtime.state import Bound, Method, Solution, SolveState
 
 _SECONDS_BETWEEN_REPORTS = 0.2
 _GRACE_FOR_A_FIRST_PLAN = 1.0
@@ -28,16 +33,42 @@ class Portfolio:
     meanwhile: Method | None = None
 
 
-@dataclass
-class Run:
+class Callbacks(TypedDict, total=False):
+    on_progress: Callable[[Progress], None] | None
+    should_stop: Callable[[], bool] | None
+
+
+class Options(Callbacks, total=False):
     time_limit: float
     solver: SolverName
     cores: int
+
+
+@dataclass
+class Run:
+    time_limit: float = DEFAULT_TIME_LIMIT
+    solver: SolverName = "auto"
+    cores: int = field(default_factory=usable_cores)
     on_progress: Callable[[Progress], None] | None = None
     should_stop: Callable[[], bool] | None = None
     stopped: bool = False
     started: float = field(default_factory=time.monotonic)
+    failures: list[str] = field(default_factory=list)
+    problems: list[Problem] = field(default_factory=list)
+    shown: Line | None = None  # the one whose costs are reported as progress
     _next_report: float = 0.0
+
+    def __post_init__(self) -> None:
+        if self.solver not in get_args(SolverName):
+            raise InputError(f"{self.solver} is not a solver. Use one of: {', '.join(get_args(SolverName))}.")
+        if not 0 < self.time_limit < math.inf:
+            raise InputError(f"the time limit is {self.time_limit}. Give a number of seconds above 0.")
+
+    @property
+    def warnings(self) -> tuple[Problem, ...]:
+        words = "part of the search failed ({}). The plan keeps every rule, but a better one may have been missed."
+        failed = (Problem(words.format(failure), is_warning=True) for failure in self.failures)
+        return tuple(dict.fromkeys([*failed, *self.problems]))
 
     @property
     def seconds(self) -> float:
@@ -53,7 +84,7 @@ class Run:
         return max(0.0, self.time_limit + _GRACE_FOR_A_FIRST_PLAN - self.seconds)
 
     @contextmanager
-    def heeding_interrupts(self) -> Iterator[None]:
+    def heeding_interrupts(self) -> Iterator[Self]:
         """In this block, Ctrl-C asks for the best plan so far. A second one interrupts as usual."""
 
         def stop(*_: object) -> None:
@@ -65,48 +96,87 @@ class Run:
         if is_ours:
             signal.signal(signal.SIGINT, stop)
         try:
-            yield
+            yield self
         finally:
             if is_ours:
                 signal.signal(signal.SIGINT, signal.default_int_handler)
 
-    def race(self, state: SolveState, portfolio: Portfolio, *, is_shown: bool = True) -> None:
+    def race(self, state: SolveState, portfolio: Portfolio) -> None:
         """Works on the state until it is settled, its time is up, or the user stops the run."""
-        self._work_here(state, portfolio.first, is_shown)
+        self._work_here(state, portfolio.first)
         if state.is_over() or self.stopped or not portfolio.workers:
-            self._work_here(state, None if state.incumbent else portfolio.meanwhile, is_shown)
+            self._work_here(state, None if state.incumbent else portfolio.meanwhile)
             return
-        with WorkerPool(state, portfolio.workers) as pool:
-            self._work_here(state, portfolio.meanwhile, is_shown)
-            while pool.working and not state.is_over() and not self.stopped:
-                pool.listen(min(state.seconds_left, 0.05))
-                self._report(state, is_shown)
-            pool.listen(0)
+        with Workers() as workers:
+            copy = partial(SolveState, state.line, state.seconds_left, state.aim)
+            for method in portfolio.workers:
+                workers.start(partial(_work_there, method, copy, state.known))
+            state.announce = workers.send
+            self._work_here(state, portfolio.meanwhile)
+            while workers.running and not state.is_over() and not self.stopped:
+                self._listen(workers, state, min(state.seconds_left, 0.05))
+                self._report(state)
+            self._listen(workers, state, 0)
         if not state.incumbent and not state.is_over() and not self.stopped:
-            how = f"failed before it found a plan ({pool.failures[0]})" if pool.failures else "gave up without a plan"
+            how = f"failed before it found a plan ({self.failures[0]})" if self.failures else "gave up without a plan"
             raise LbqError(f"The solver {how}. Try {'again' if self.solver == 'auto' else 'the solver Auto'}.")
 
-    def _work_here(self, state: SolveState, method: Method | None, is_shown: bool) -> None:
-        for _ in method(state) if method and not state.is_over() else ():
-            self._report(state, is_shown)
+    def _work_here(self, state: SolveState, method: Method | None) -> None:
+        for _ in self._guarded(method, state) if method and not state.is_over() else ():
+            self._report(state)
             if state.is_over() or (self.stopped and state.incumbent):
                 return
 
-    def _report(self, state: SolveState, is_shown: bool) -> None:
+    def _guarded(self, method: Method, state: SolveState) -> Iterator[None]:
+        """A method that fails in this process costs no more than one that fails in a worker."""
+        try:
+            yield from method(state)
+        except (KeyboardInterrupt, SystemExit, GeneratorExit):
+            raise
+        except BaseException as error:  # a panic in native code is no Exception
+            logging.getLogger(__name__).info("A method failed.", exc_info=error)
+            self.failures.append(cause(error))
+
+    def _listen(self, workers: Workers, state: SolveState, seconds: float) -> None:
+        for _, news in workers.received(seconds):
+            if isinstance(news, Ended):
+                self.failures += [news.failure] if news.failure else []
+            elif state.learn(news):
+                workers.send(news)
+
+    def _report(self, state: SolveState) -> None:
         if self.seconds < self._next_report:
             return
         self._next_report = self.seconds + _SECONDS_BETWEEN_REPORTS
         try:
             if self.on_progress:
-                self.on_progress(self._progress(state if is_shown else None))
+                self.on_progress(self._progress(state))
             if self.should_stop and self.should_stop():
                 self.stopped = True
         except KeyboardInterrupt:
             self.stopped = True
 
-    def _progress(self, state: SolveState | None) -> Progress:
-        if state is None or state.incumbent is None:
+    def _progress(self, state: SolveState) -> Progress:
+        if state.incumbent is None or (state.aim != "cycle" and state.line is not self.shown):
             return Progress(self.seconds, self.time_limit, None, 0.0)
         if state.aim == "cycle":
             return Progress(self.seconds, self.time_limit, None, 0.0, state.line.clock.time(int(state.value)))
-        return Progress(self.seconds, self.time_limit, state.value, min(state.bound.value, state.value))
+        return Progress(self.seconds, self.time_limit, state.value, state.bound.value)
+
+
+def _work_there(
+    method: Method,
+    copy: Callable[[], SolveState],
+    known: list[Solution | Bound],
+    send: Callable[[Solution | Bound], None],
+    received: Iterator[Solution | Bound],
+) -> None:
+    """In a worker: runs the method on a copy of the state, which the news from the others keeps up to date."""
+    state = copy()
+    for news in known:
+        state.learn(news)
+    state.announce = send
+    threading.Thread(target=lambda: sum(map(state.learn, received)), daemon=True).start()
+    for _ in method(state):
+        if state.is_over():
+            return
