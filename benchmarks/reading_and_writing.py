@@ -24,8 +24,8 @@ from lbq_xl.books.archive import MOST_EXPANDED_MB
 from lbq_xl.books.file import FileBook
 from lbq_xl.books.xlsx.package import Package
 from lbq_xl.line.model import Plan
+from lbq_xl.line.ranges import MOST_TASKS, MOST_TESTS
 from lbq_xl.line.results import Result
-from lbq_xl.line.validation import MOST_TASKS, MOST_TESTS
 from lbq_xl.solvers.heuristics.starts import next_fit
 
 LAST_ROW = 1_048_576

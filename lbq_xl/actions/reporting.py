@@ -12,6 +12,7 @@ from lbq_xl.books.inputs import input_grids
 from lbq_xl.books.publishing import our_sheets, publish, set_status
 from lbq_xl.line.model import Line
 from lbq_xl.line.problems import LbqError, Problem, counted, named
+from lbq_xl.line.validation import no_precedence
 from lbq_xl.sheets.reading import Reading, read_line
 from lbq_xl.sheets.reading.cells import quoted
 from lbq_xl.sheets.report.checks import checks_page
@@ -65,6 +66,8 @@ def reported_inputs(book: Book) -> Iterator[Inputs]:
 
 def finish(book: Book, inputs: Inputs, outcome: Outcome, message: str, more: Sequence[Problem] = ()) -> Done[Outcome]:
     """Report an action that ran to its end, with the reader's warnings and `more`."""
+    if inputs.reading.line and (unordered := no_precedence(inputs.reading.line)):
+        more = [*more, inputs.reading.locate(unordered)]
     problems = sorted((*more, *inputs.reading.problems), key=lambda problem: problem.is_warning)
     if warnings := sum(problem.is_warning for problem in problems):
         message += f" The Checks sheet lists {counted(warnings, 'warning')}."

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from lbq_xl.line.problems import InputError
-from lbq_xl.line.validation import MOST_TASKS, MOST_TESTS
+from lbq_xl.line.ranges import MOST_TASKS, MOST_TESTS
 from lbq_xl.sheets.grid import MOST_CELLS, MOST_ROWS
 
 MOST_EXPANDED_MB = 500

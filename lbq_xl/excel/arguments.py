@@ -12,7 +12,7 @@ from lbq_xl.books.live.native import com_value, flat, native_for
 from lbq_xl.books.live.ranges import Box, box_of
 from lbq_xl.books.live.reading import read_cells
 from lbq_xl.line.problems import InputError
-from lbq_xl.line.validation import MOST_STATIONS
+from lbq_xl.line.ranges import MOST_STATIONS
 from lbq_xl.sheets.grid import Grid
 from lbq_xl.sheets.layout import TASKS, Input
 from lbq_xl.sheets.reading.cells import Cell, CellFaultError, quoted

@@ -56,7 +56,7 @@ def _one_option_of_each_choice(line: Line, plan: Plan) -> Iterator[Problem]:
     for choice, options in options_in_use(line, plan).items():
         if len(options) != 1:
             index = next(index for index, task in enumerate(line.tasks) if task.choice == choice)
-            in_use = f"{named('option', options)} are all" if options else "no option is"
+            in_use = f"{named('option', options)} are" if options else "no option is"
             message = f"{in_use} in use for the choice {choice}. Give stations to the tasks of exactly one."
             yield Problem(message, _station_of("task", index))
 

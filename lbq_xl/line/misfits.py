@@ -7,8 +7,7 @@ from typing import Literal
 from lbq_xl.line import capacity
 from lbq_xl.line.model import Line, Work
 from lbq_xl.line.problems import Problem, Ref, counted, listed
-
-MOST_OPERATORS_PER_STATION = 20
+from lbq_xl.line.ranges import MOST_OPERATORS_PER_STATION
 
 
 def overrun(line: Line, load: capacity.Load, operators: int, of_what: str = "") -> str:

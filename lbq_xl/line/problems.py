@@ -4,16 +4,18 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
+Owner = Literal["task", "test", "rule", "line"]
+
 
 @dataclass(frozen=True)
 class Ref:
     """Points at one input of a Line, so that whoever read the Line can name its cell.
 
     `field` is an attribute of that Task, Inspection, Rule or Line, and `index` its place in the line's
-    tasks, tests or rules. `task` narrows a test's `checks`, `hidden_by` or `position_costs` to one mark.
+    tasks, tests or rules. `task` narrows a list or mapping to one entry: a task's mark, a model, a limit or a machine.
     """
 
-    owner: Literal["task", "test", "rule", "line"]
+    owner: Owner
     field: str
     index: int = 0
     task: str | None = None

@@ -1,47 +1,35 @@
 """Finds everything that is wrong or suspect in a Line, whether it was read or built in code."""
 
 import difflib
-import math
 from collections.abc import Collection, Iterator
-from numbers import Real
 from typing import get_args
 
-from lbq_xl.line.model import FinalTest, Goal, Line, Rule, RuleKind
+from lbq_xl.line.choices import choice_problems
+from lbq_xl.line.misfits import options_ruled_out
+from lbq_xl.line.model import ExtraOperators, FinalTest, Goal, Line, Rule, RuleKind
 from lbq_xl.line.precedence import cycles, tests_that_never_run
 from lbq_xl.line.problems import InputError, Problem, Ref
+from lbq_xl.line.ranges import number_problems, owners, size_problems
 
-MOST_TASKS = 5_000
-MOST_TESTS = 5_000
-MOST_STATIONS = MOST_TASKS + MOST_TESTS
-_LARGEST_AMOUNT = 1e15
 _MOST_SUGGESTIONS = 50  # each one reads every ID
-
-_AMOUNTS = {
-    "task": ("time", "defect_rate", "inline_repair_cost", "final_repair_cost", "external_failure_cost"),
-    "test": ("time", "test_cost", "fixed_repair_cost", "repair_cost"),
-    "line": ("station_cost", "final_test_cost", "max_defective_ppm", "move_cost", "demand"),
-}
-_MAY_BE_BLANK = {"repair_cost", "final_test_cost", "max_defective_ppm", "demand"}
 
 
 def problems_of(line: Line) -> list[Problem]:
     """Every error, then every warning."""
-    if too_big := list(_size(line)):
+    if too_big := list(size_problems(line)):
         return too_big
-    numbers = [*_numbers(line), *_whole_numbers(line)]
+    numbers = list(number_problems(line))
     errors = [
         *_duplicates(line),
         *numbers,
         *_unknown_ids(line),
+        *_unknown_names(line),
         *_cycles(line),
+        *choice_problems(line),
         *_rules(line),
         *_settings(line),
     ]
-    barred = {} if numbers else tests_that_never_run(line)
-    never_run = [
-        Problem(f"test {k} can never run: {why}.", (ref,), is_warning=True) for k, (why, ref) in barred.items()
-    ]
-    return [*errors, *never_run, *_suspect(line)]
+    return [*errors, *([] if numbers else [*_ruled_out(line), *_idle_inputs(line)]), *_suspect(line)]
 
 
 def ensure_valid(line: Line) -> None:
@@ -62,78 +50,24 @@ def did_you_mean(unknown: str, known: Collection[str]) -> str:
     return f" Did you mean {spelling[near[0]]}?" if near else ""
 
 
-def _size(line: Line) -> Iterator[Problem]:
-    if not line.tasks:
-        yield Problem("there are no tasks. List at least one, with its time.", (Ref("line", "tasks"),))
-    for field, most in (("tasks", MOST_TASKS), ("tests", MOST_TESTS)):
-        if (count := len(getattr(line, field))) > most:
-            message = f"there are {count:,} {field}, and the limit is {most:,}. Plan the line in parts."
-            yield Problem(message, (Ref("line", field),))
-
-
-def _owners(line: Line) -> Iterator[tuple[Ref, object, str]]:
-    """Each thing that has inputs: where it is, the thing, and the words that follow an input's name."""
-    for index, task in enumerate(line.tasks):
-        yield Ref("task", "id", index), task, f" of task {task.id}"
-    for index, test in enumerate(line.tests):
-        yield Ref("test", "id", index), test, f" of test {test.id}"
-    yield Ref("line", "tasks"), line, ""
+def no_precedence(line: Line) -> Problem | None:
+    """The warning for a line whose links may have been forgotten, or lost on the way in. Every action gives it."""
+    if line.any_order or len(line.tasks) < 2 or any(task.predecessors for task in line.tasks):
+        return None
+    return Problem(
+        "no task has a predecessor, so the tasks are planned in any order. Fill in Predecessors or, if the order "
+        "really is free, set Any order to Yes on Settings.",
+        (Ref("task", "predecessors", 1), Ref("line", "any_order")),
+        is_warning=True,
+    )
 
 
 def _duplicates(line: Line) -> Iterator[Problem]:
-    first: dict[tuple[str, object], Ref] = {}
-    for ref, thing, _ in _owners(line):
-        name = getattr(thing, "id", None)
-        if first.setdefault((ref.owner, name), ref) != ref:
-            message = f"{ref.owner} {name} is listed twice. Give each {ref.owner} its own ID."
-            yield Problem(message, (ref, first[ref.owner, name]))
-
-
-def _amount_fault(value: object) -> str | None:
-    if not isinstance(value, Real) or math.isnan(value):
-        return f"is {value!r}, which is not a number. Enter a number."
-    if float(value) < 0:
-        return f"is {float(value):g}, which is negative. Enter 0 or more."
-    if float(value) > _LARGEST_AMOUNT:
-        return f"is {float(value):g}, which is too large to compute with. Use a larger unit."
-    return None
-
-
-def _numbers(line: Line) -> Iterator[Problem]:
-    for ref, thing, whose in _owners(line):
-        for field in _AMOUNTS[ref.owner]:
-            value = getattr(thing, field)
-            fault = None if value is None and field in _MAY_BE_BLANK else _amount_fault(value)
-            if not fault and field == "defect_rate" and value > 1:
-                fault = f"is {value:g}, above 1. Write {value:g}% or {value:g} ppm if that is what you mean."
-            if fault:
-                name = field.replace("_", " ").replace("inline", "in-line")
-                yield Problem(f"the {name}{whose} {fault}", (Ref(ref.owner, field, ref.index),))
-    for index, test in enumerate(line.tests):
-        for task, cost in test.position_costs.items():
-            if fault := _amount_fault(cost):
-                message = f"the position cost of task {task} for test {test.id} {fault}"
-                yield Problem(message, (Ref("test", "position_costs", index, task),))
-    if line.cycle_time == math.inf and line.goal == "shortest cycle":
-        return
-    if line.cycle_time in (0, math.inf, None) or _amount_fault(line.cycle_time):
-        yield Problem("the cycle time must be a number above 0. Enter one.", (Ref("line", "cycle_time"),))
-
-
-def _whole_numbers(line: Line) -> Iterator[Problem]:
-    inputs = [
-        (Ref(ref.owner, "current_station", ref.index), thing, whose)
-        for ref, thing, whose in _owners(line)
-        if thing is not line
-    ]
-    for index, rule in enumerate(line.rules):
-        inputs += [(Ref("rule", field, index), rule, "") for field in ("from_station", "to_station")]
-    inputs += [(Ref("line", field), line, "") for field in ("max_stations", "max_moves")]
-    for ref, thing, whose in inputs:
-        value, least = getattr(thing, ref.field), 0 if ref.field == "max_moves" else 1
-        if value is not None and not (isinstance(value, int) and least <= value <= MOST_STATIONS):
-            name = ref.field.replace("_", " ").capitalize()
-            yield Problem(f"{name}{whose} is {value}. Enter a whole number from {least} to {MOST_STATIONS:,}.", (ref,))
+    first: dict[tuple[str, object], int] = {}
+    for owner, index, thing, _ in owners(line):
+        if (name := getattr(thing, "id", None)) is not None and first.setdefault((owner, name), index) != index:
+            message = f"{owner} {name} is listed twice. Give each {owner} its own ID."
+            yield Problem(message, (Ref(owner, "id", index), Ref(owner, "id", first[owner, name])))
 
 
 def _mentions(line: Line) -> Iterator[tuple[str, str, str, Ref]]:
@@ -166,11 +100,39 @@ def _unknown_ids(line: Line) -> Iterator[Problem]:
         yield Problem(f"{words} {name}, which is not a {noun}.{remedy}", (ref,))
 
 
+def _unknown_names(line: Line) -> Iterator[Problem]:
+    """Models, limits and equipment that are used but not listed. A column's name is reported only once."""
+    lists = dict.fromkeys(("model_times", "model_time_sds", "model_defect_rates"), (line.models, "Models"))
+    lists["uses"] = line.limits, "Limits"
+    if line.equipment_costs:
+        lists["equipment"] = line.equipment_costs, "Equipment"
+    reported: set[tuple[str, str, str]] = set()
+    for owner, index, thing, _ in owners(line):
+        for field, (known, sheet) in lists.items():
+            for name in getattr(thing, field, ()):
+                if name not in known and (field == "equipment" or (owner, field, name) not in reported):
+                    hint = did_you_mean(name, known) if len(reported) < _MOST_SUGGESTIONS else ""
+                    reported.add((owner, field, name))
+                    use = "needs" if field == "equipment" else "has a figure for"
+                    message = f"{owner} {getattr(thing, 'id', '')} {use} {name}, which is not listed on {sheet}."
+                    yield Problem(
+                        message + (hint or " Correct it, or add it there."), (Ref(owner, field, index, name),)
+                    )
+    for index, test in enumerate(line.tests):
+        for task in sorted(test.detection.keys() - set(test.checks)):
+            message = f"test {test.id} has a detection for task {task}, which it does not check. Add it to its checks."
+            yield Problem(message, (Ref("test", "detection", index, task),))
+
+
 def _cycles(line: Line) -> Iterator[Problem]:
     index = {task.id: place for place, task in enumerate(line.tasks)}
     for cycle in cycles({task.id: task.predecessors for task in line.tasks}):
+        ways = {(line.task_by_id[task].choice, line.task_by_id[task].option) for task in cycle}
+        has_rivals = len(ways) > len({choice for choice, _ in ways})
+        remedy = ". To do tasks in another order under each option, give each option its own copy of them"
         yield Problem(
-            f"the predecessors go round in a cycle: {' -> '.join(cycle)}. Remove one of these links.",
+            f"the predecessors go round in a cycle: {' -> '.join(cycle)}. Remove one of these links"
+            f"{remedy if has_rivals else ''}.",
             tuple(Ref("task", "predecessors", index[task]) for task in cycle[:-1][:12]),
         )
 
@@ -188,7 +150,7 @@ def _rule_faults(rule: Rule) -> Iterator[tuple[str, str]]:
         yield "kind", f"{rule.kind} is not a rule. Use one of: {', '.join(get_args(RuleKind))}."
     elif rule.kind in ("require", "forbid"):
         if rule.tasks:
-            yield "tasks", f"{name} is for tests only, as every task is always done. Clear its Tasks."
+            yield "tasks", f"{name} is for tests only, as every task is done unless it is in a Choice. Clear its Tasks."
         elif not rule.tests:
             yield "tests", f"{name} lists no test. List one, or remove the rule."
     elif rule.kind != "stations":
@@ -206,16 +168,36 @@ def _rule_faults(rule: Rule) -> Iterator[tuple[str, str]]:
 
 
 def _settings(line: Line) -> Iterator[Problem]:
-    for field, choices in (("final_test", get_args(FinalTest)), ("goal", get_args(Goal))):
-        if getattr(line, field) not in choices:
-            message = f"{field} is {getattr(line, field)!r}. Use one of: {', '.join(choices)}."
+    for field, choices in (("final_test", FinalTest), ("goal", Goal), ("extra_operators", ExtraOperators)):
+        if getattr(line, field) not in get_args(choices):
+            message = f"{field} is {getattr(line, field)!r}. Use one of: {', '.join(get_args(choices))}."
             yield Problem(message, (Ref("line", field),))
     if line.final_test_cost is None and (line.final_test == "always" or line.current_final_test):
         setting = "Final test is Always" if line.final_test == "always" else "Current final test is Yes"
         yield Problem(f"{setting}, but it has no cost. Fill in Final test cost.", (Ref("line", "final_test_cost"),))
-    if line.goal == "shortest cycle" and line.max_stations is None:
-        message = "the goal Shortest cycle needs to know how many stations you have. Fill in Max stations."
-        yield Problem(message, (Ref("line", "max_stations"),))
+    if line.goal == "shortest cycle" and line.max_stations is None and line.max_operators is None:
+        message = "the goal Shortest cycle needs to know how many stations you have. Fill in Max stations"
+        yield Problem(f"{message} or Max operators.", (Ref("line", "max_stations"),))
+    if line.models and all(share == 0 for share in line.models.values()):
+        message = "every model has a share of 0, so nothing is made. Give at least one of them a share."
+        yield Problem(message, (Ref("line", "models", 0, next(iter(line.models))),))
+
+
+def _ruled_out(line: Line) -> Iterator[Problem]:
+    for test, (why, ref) in tests_that_never_run(line).items():
+        yield Problem(f"test {test} can never run: {why}.", (ref,), is_warning=True)
+    yield from options_ruled_out(line).values()
+
+
+def _idle_inputs(line: Line) -> Iterator[Problem]:
+    """Numbers that are valid, but unlikely to do what was meant."""
+    for name in line.limits:
+        if not any(work.uses.get(name) for work in line.operations):
+            message = f"the limit {name} has no effect, as no task or test uses any. Fill in the column {name}."
+            yield Problem(message, (Ref("line", "limits", 0, name),), is_warning=True)
+    if line.overload_allowance > 1:
+        message = f"Overload allowance is {line.overload_allowance:,.0%}. Write {line.overload_allowance:g}% if "
+        yield Problem(f"{message}that is what you mean.", (Ref("line", "overload_allowance"),), is_warning=True)
 
 
 def _suspect(line: Line) -> Iterator[Problem]:

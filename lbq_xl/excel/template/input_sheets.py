@@ -8,7 +8,7 @@ from typing import Any
 import excelize
 
 from lbq_xl.excel.template.canvas import Canvas, add_sheet
-from lbq_xl.line.validation import MOST_TASKS, MOST_TESTS
+from lbq_xl.line.ranges import MOST_TASKS, MOST_TESTS
 from lbq_xl.sheets import input_pages, layout, theme
 from lbq_xl.sheets.grid import cell_name, column_letters
 from lbq_xl.sheets.input_pages import FIRST_TEST_COLUMN, HEADER_ROW

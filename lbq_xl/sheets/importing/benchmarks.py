@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 
 from lbq_xl.line.model import Line, Task
 from lbq_xl.line.problems import InputError, Problem
-from lbq_xl.line.validation import MOST_TASKS
+from lbq_xl.line.ranges import MOST_TASKS
 from lbq_xl.sheets.reading.cells import quoted
 
 _NUMBER = r"\d{1,15}(?:[.,]\d{1,15})?"

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from itertools import islice
 
 from lbq_xl.line.problems import InputError
-from lbq_xl.line.validation import MOST_TASKS
+from lbq_xl.line.ranges import MOST_TASKS
 from lbq_xl.sheets.grid import MOST_CELLS, MOST_ROWS, CellError, Grid, Position, Value
 from lbq_xl.sheets.reading.cells import Cell, Notes
 from lbq_xl.sheets.reading.numbers import rough_number

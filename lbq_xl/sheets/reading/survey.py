@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 from lbq_xl.line.problems import InputError, Problem
-from lbq_xl.line.validation import MOST_TASKS, MOST_TESTS
+from lbq_xl.line.ranges import MOST_TASKS, MOST_TESTS
 from lbq_xl.sheets.grid import Grid
 from lbq_xl.sheets.layout import CP, MATRICES, NAMED, PR, RULES, TASKS, TESTS, Input, Table
 from lbq_xl.sheets.reading.cells import Cell, Notes, quoted

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from itertools import islice
 
 from lbq_xl.line.problems import InputError, Problem
-from lbq_xl.line.validation import MOST_TASKS, MOST_TESTS
+from lbq_xl.line.ranges import MOST_TASKS, MOST_TESTS
 from lbq_xl.sheets.grid import Grid, Position
 from lbq_xl.sheets.layout import Input, Table
 from lbq_xl.sheets.reading.cells import Cell, Notes, quoted
