@@ -197,9 +197,9 @@ def test_successors_are_never_taken_for_predecessors(take, header):
 
 
 def test_unknown_headers_can_be_named(take, refusal):
-    source = [["Linia 2"], *table("Zadanie", "Czas", "Poprzedniki")]
-    assert '"Zadanie", "Czas" and "Poprzedniki". Add --column "task=HEADER" --column "time=HEADER"' in refusal(source)
-    assert shape(take(source, task="zadanie", Time="Czas", predecessors="C").line) == TASKS
+    source = [["Linja 2"], *table("Tehtävä", "Kesto", "Edeltäjät")]
+    assert '"Tehtävä", "Kesto" and "Edeltäjät". Add --column "task=HEADER" --column "time=HEADER"' in refusal(source)
+    assert shape(take(source, task="tehtävä", Time="Kesto", predecessors="C").line) == TASKS
 
 
 def test_a_list_without_headers_is_read_by_letters(take):

@@ -6,43 +6,39 @@ from functools import lru_cache
 
 from lbq_xl.sheets.layout import COSTS, TASKS
 from lbq_xl.sheets.reading.words import key, name_and_unit
+from lbq_xl.sheets.usual_headers import OTHER_HEADERS
 
-# "name" may be the ID or the description, and "number" the ID or a mere count of rows: the other columns decide.
-_HEADERS = {
-    "name": """task, operation, op, activity, element, work element, job, step, process, process step, name, node,
-        tâche, activité, étape, nom, élément, aufgabe, vorgang, arbeitsgang, arbeitsvorgang, arbeitsschritt, tätigkeit,
-        aktivität, avo, ag, schritt, arbeitselement, tarea, operación, actividad, elemento, nombre, paso,
-        attività, operazione, compito, fase, nome, lavorazione""",
-    "number": """no, nr, n, nº, num, number, numéro, nummer, número, pos, position, seq, sequence, item, lfd nr,
-        s no, sl no, sr no, vrg""",
-    "successors": """successor, succ, followed by, follower, following, next, precedes, must precede,
-        successeur, suivant, suivante, suivi par, nachfolger, sucesor, sucesora, sucesores, siguiente, seguida por,
-        successore, successori, successiva, successive, successivi, seguito da""",
-    "from": "from, source, tail, i, de, von, desde, origen, da, origine",
-    "to": "to, target, head, j, vers, à, nach, zu, bis, hasta, hacia, destino, destination, destinazione",
-    **{entry.field: entry.synonyms for entry in (*TASKS.inputs, *COSTS.inputs) if entry.synonyms},
-}
+_HEADERS = OTHER_HEADERS | {entry.field: entry.synonyms for entry in (*TASKS.inputs, *COSTS.inputs) if entry.synonyms}
 _FILLERS = """immediate immediately direct directe directes direkte direkter unmittelbare unmittelbarer immediat
     immediats immediates inmediata inmediatas inmediato inmediatos immediato immediati immediata
-    of the de du d l la del di der dell della"""
+    of the de du d l la del di der dell della da do imediata imediatas imediato bezposredni bezposrednie"""
 
 
 def _plain(text: str) -> str:
     """Lower case without accents. A German umlaut may be typed as ae, oe or ue."""
-    letters = unicodedata.normalize("NFKD", text.casefold())
+    letters = unicodedata.normalize("NFKD", text.casefold().replace("ı", "i").replace("ł", "l"))
     return re.sub("(?<=[aou])e", "", "".join(letter for letter in letters if not unicodedata.combining(letter)))
 
 
 _FIELDS = {key(_plain(header)): field for field, headers in _HEADERS.items() for header in headers.split(",")}
 _TASK_WORDS = sorted({name for name, field in _FIELDS.items() if field == "name"}, key=len, reverse=True)
-_NAME_WORDS = {"name", "nom", "nombre", "nome"}
+_NAME_WORDS = {"name", "nom", "nombre", "nome", "adi", "nazwa", "名称", "名稱"}
 _HINTS = {
     "predecessors": re.compile(
         r"predec?ess?|preced(ing|ed|en|id|ut)|that must precede|vorganger|vorherig|antece[ds]|\bpred\W*\d"
+        r"|antecess|\boncul|poprzed|紧前|緊前|前置|先行"
     ),
-    "successors": re.compile(r"succ?ess?(or|eur)|nachfolg|\bsucc\W*\d"),
+    "successors": re.compile(r"succ?ess?(or|eur)|nachfolg|\bsucc\W*\d|\bardil|nastepnik|紧后|緊後|後続"),
+    "time_sd": re.compile(r"\b(sd|std?\W*dev\w*|deviation|sigma|ecart.type|desviacion|desvio)\b|σ|standardabw"),
+    "equipment": re.compile(
+        r"^((type|tipo|typ|required) (of |de |di )?)?(machine|m/?c|equipment|tool|maquina|macchina|makine|maszyny)s?"
+        r"(\W*(type|name|used|needed|required|code|no|id|tipi|turu))?\W*$"
+    ),
     "cycle_time": re.compile(r"\btakt|(cycle|ciclo)\b.*\b(time|temps|tiempo|tempo)"),
-    "time": re.compile(r"(?<![a-z])(time|duration|temps|duree|tiempo|duracion|tempo|durata)s?(?![a-z])|zeit\b|dauer\b"),
+    "time": re.compile(
+        r"(?<![a-z])(time|duration|temps|duree|tiempo|duracion|tempo|durata|duracao|suresi|czas)s?(?![a-z])"
+        r"|zeit\b|dauer\b"
+    ),
 }
 _DERIVED = re.compile(r"\b(a?c?cum|kum|start|end|finish|idle|slack|earliest|latest|number of|count|anzahl|study|unit)")
 """Words of a column that is worked out from the times or links, or is about them."""

@@ -15,8 +15,9 @@ _SECONDS_IN = {
     0.001: "ms",
     0.036: "tmu",
     0.6: "cmin",
-    1.0: "s sec secs second seconds seconde secondes sek sekunde sekunden seg segundo segundos secondo secondi",
-    60.0: "min mins mn minute minutes minuten minuto minutos minuti",
+    1.0: """s sec secs second seconds seconde secondes sek sekunde sekunden seg segundo segundos secondo secondi
+        sn saniye 秒 초""",
+    60.0: "min mins mn minute minutes minuten minuto minutos minuti dk dakika 分 分钟 分鐘 분",
     3600.0: "h hr hrs hour hours heure heures stunde stunden hora horas ora ore",
 }
 SECONDS = {word: seconds for seconds, words in _SECONDS_IN.items() for word in words.split()}
