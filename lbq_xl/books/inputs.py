@@ -1,11 +1,11 @@
 """Finds the input sheets of a workbook, wherever it is."""
 
-from collections.abc import Mapping
+from dataclasses import replace
 
 from lbq_xl.books.book import Readable
 from lbq_xl.line.problems import InputError
 from lbq_xl.sheets.grid import Grid
-from lbq_xl.sheets.layout import FORMAT_NAME, FORMAT_VERSION, INPUT_SHEETS
+from lbq_xl.sheets.layout import FORMAT_NAME, FORMAT_VERSION, INPUT_SHEETS, later_sheets
 from lbq_xl.sheets.reading import Reading, read_line
 
 
@@ -15,22 +15,27 @@ def input_sheets(book: Readable) -> dict[str, str]:
     found: dict[str, str] = {}
     for sheet in book.sheet_names():
         name = layout_name.get(sheet.strip().casefold())
-        if name and found.setdefault(name, sheet) != sheet:
+        if name and found.setdefault(name, sheet) != sheet and name not in later_sheets(format_version(book)):
             raise InputError(f'The sheets "{found[name]}" and "{sheet}" could both be {name}. Rename one of them.')
     return found
 
 
 def input_grids(book: Readable) -> dict[str, Grid]:
-    """The cells of each input sheet that the workbook has, by the layout's name for it."""
-    _ensure_known_format(book.names())
-    return {name: book.read(sheet) for name, sheet in input_sheets(book).items()}
+    """The cells of each input sheet, by the layout's name for it. A sheet of a later format is not read, so has none."""
+    version = format_version(book)
+    return {
+        name: replace(Grid(sheet, {}) if name in later_sheets(version) else book.read(sheet), format_version=version)
+        for name, sheet in input_sheets(book).items()
+    }
 
 
 def read_inputs(book: Readable) -> Reading:
     return read_line(input_grids(book))
 
 
-def _ensure_known_format(names: Mapping[str, str]) -> None:
+def format_version(book: Readable) -> int:
+    """Raises InputError unless it is one that we can read."""
+    names = book.names()
     stated = next((value for name, value in names.items() if name.casefold() == FORMAT_NAME), "1").strip('=" ')
     if not stated.isdecimal():
         raise InputError(
@@ -42,3 +47,4 @@ def _ensure_known_format(names: Mapping[str, str]) -> None:
             f"This workbook is in format {stated}, and this lbq-xl reads up to format {FORMAT_VERSION}. "
             "Install a newer lbq-xl."
         )
+    return int(stated)

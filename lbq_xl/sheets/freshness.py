@@ -15,6 +15,7 @@ NOTICE_NAME = "lbq_notice"
 """The defined name of the cell on Start that shows the notice."""
 SUMMARY_CELL = (3, 1)
 """Where Summary leaves room for the notice."""
+_COUNTED_WHEN_EMPTY = ("position_costs",)  # as in the fingerprints that workbooks hold already
 
 
 def fingerprint(line: Line) -> str:
@@ -33,5 +34,6 @@ def _canonical(value: object) -> str:
     if is_dataclass(value):
         # Unused fields are left out, so that a field added by a later version outdates nothing.
         given = {f.name: getattr(value, f.name) for f in fields(value) if getattr(value, f.name) != f.default}
+        given = {name: item for name, item in given.items() if item != {} or name in _COUNTED_WHEN_EMPTY}
         return _canonical(given)
     return json.dumps(value)

@@ -35,7 +35,7 @@ class Grid:
     Every number is a float, and that includes a clock time, which is a share of a day: only its number
     format tells. Formats and formulas are functions because a live workbook is slow to give them.
     `merged` has the first and last cell of each merged range, where the book can tell. `is_turned` if its rows
-    are the sheet's columns.
+    are the sheet's columns. `format_version` is the workbook's, and says which of the sheet's names are inputs.
     """
 
     name: str
@@ -44,6 +44,7 @@ class Grid:
     formulas: Callable[[], Mapping[Position, str]] = dict
     merged: Sequence[tuple[Position, Position]] = ()
     is_turned: bool = False
+    format_version: int = 1
 
     @cached_property
     def rows(self) -> Mapping[int, Sequence[int]]:

@@ -1,21 +1,28 @@
 """The input sheets, stated once: their names, columns and named rows, and what each means."""
 
 import dataclasses
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
 from typing import Literal, get_args
 
 from lbq_xl.sheets.usual_headers import USUAL_HEADERS
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 FORMAT_NAME = "lbq_format"
 """The defined name that holds a workbook's format version. Without it, the version is 1."""
 
 CORNER = "Task \\ Test"
 
-Number = Literal["time", "period", "seconds", "money", "rate", "ppm", "factor", "number", "whole"]
-Kind = Number | Literal["id", "text", "tasks", "tests", "choice"]
-"""What a cell holds. `tasks` and `tests` list IDs, a `rate` is from 0 to 1, and a `period` may be hours long."""
+Duration = Literal["time", "period", "spread"]
+Number = Literal[Duration, "seconds", "money", "rate", "ppm", "factor", "share", "amount", "number", "whole"]
+Kind = Literal[Number, "id", "text", "tasks", "tests", "name", "names", "choice"]
+"""What a cell holds. A `period` may be hours long, a `rate` is from 0 to 1, a `share` is on any scale, and an `amount`
+is in a unit of the planner's own. `tasks` and `tests` list IDs."""
+
+
+def keyed(field: str, name: str) -> str:
+    """What stands for one entry of a field that is a mapping."""
+    return f"{field}:{name}"
 
 
 @dataclass(frozen=True)
@@ -23,7 +30,7 @@ class Input:
     """One column or named row. `field` is the attribute of Task, Inspection, Rule or Line that it fills.
 
     Hints fit Excel's 255 characters. `choices` maps what a planner picks to what it stands for. `since` is the first
-    format version that has it.
+    format version that has it, and `unit_of` the column whose unit it has unless it states its own.
     """
 
     header: str
@@ -32,6 +39,11 @@ class Input:
     hint: str
     choices: Mapping[str, str | bool] = dataclasses.field(default_factory=dict, compare=False)
     since: int = 1
+    unit_of: str = ""
+
+    def of(self, name: str) -> "Input":
+        """This input for one model, kind of equipment or limit."""
+        return replace(self, header=f"{self.header}: {name}", field=keyed(self.field, name))
 
     @property
     def synonyms(self) -> str:
@@ -45,11 +57,15 @@ class Input:
 
 @dataclass(frozen=True)
 class Table:
-    """A sheet with one column per input or, for Costs and Settings, one row."""
+    """A sheet with one column per input or, for Costs and Settings, one row.
+
+    `per_model` has the inputs that may have a column for each model, such as `Time: NAME`.
+    """
 
     name: str
     hint: str
     inputs: tuple[Input, ...]
+    per_model: tuple[Input, ...] = ()
 
     def __getitem__(self, field: str) -> Input:
         return next(entry for entry in self.inputs if entry.field == field)
@@ -58,6 +74,16 @@ class Table:
     def noun(self) -> str:
         """What one row is, such as "task"."""
         return self.inputs[0].header.lower()
+
+    def in_format(self, version: int) -> "Table":
+        inputs, per_model = (tuple(e for e in each if e.since <= version) for each in (self.inputs, self.per_model))
+        return replace(self, inputs=inputs, per_model=per_model)
+
+    def widened(self, models: Iterable[str], limits: Iterable[str] = ()) -> "Table":
+        """With the columns of these models and limits."""
+        of_models = [entry.of(model) for model in models for entry in self.per_model]
+        of_limits = [replace(USES.of(limit), header=limit) for limit in limits]
+        return replace(self, inputs=(*self.inputs, *of_models, *of_limits))
 
 
 @dataclass(frozen=True)
@@ -71,6 +97,33 @@ class Matrix:
 
 
 _TIME = Input("Time", "time", "time", "How long it takes, in the same unit as the cycle time.")
+_TIME_SD = Input(
+    "Time SD",
+    "time_sd",
+    "spread",
+    "If its time varies: the standard deviation, in the same unit.",
+    since=2,
+    unit_of="time",
+)
+_NEEDS = Input("Equipment", "equipment", "names", "What it needs at its station, such as Press, Camera.", since=2)
+MODEL_TIME = Input(
+    "Time",
+    "model_times",
+    "time",
+    "For this model. Blank: as in Time. 0 or a dash: it is skipped.",
+    since=2,
+    unit_of="time",
+)
+_MODEL_SD = replace(_TIME_SD, field="model_time_sds", hint="For this model. Blank: as in Time SD.", unit_of="time_sd")
+_MODEL_RATE = Input(
+    "Defect rate",
+    "model_defect_rates",
+    "rate",
+    "For this model. Blank: as in Defect rate.",
+    since=2,
+    unit_of="defect_rate",
+)
+USES = Input("Uses", "uses", "amount", "How much of this limit it takes up. Blank: none.", since=2)
 
 TASKS = Table(
     "Tasks",
@@ -85,7 +138,13 @@ TASKS = Table(
         Input("Final repair cost", "final_repair_cost", "money", "Cost per defect, if the final test finds it."),
         Input("External failure cost", "external_failure_cost", "money", "Cost per defect, if it reaches a customer."),
         Input("Current station", "current_station", "whole", "Optional: its station on today's line, counted from 1."),
+        _TIME_SD,
+        _NEEDS,
+        Input("Choice", "choice", "name", "Work that can be done in several ways, such as Fix the lid.", since=2),
+        Input("Option", "option", "name", "The way that this task belongs to, such as Screws or Clip.", since=2),
+        Input("Task cost", "task_cost", "money", "Cost per unit that gets the task, such as its parts.", since=2),
     ),
+    (MODEL_TIME, _MODEL_SD, _MODEL_RATE),
 )
 
 TESTS = Table(
@@ -105,10 +164,18 @@ TESTS = Table(
             "The whole cost of one repair after this test. Blank: derived from the fixed and in-line repair costs.",
         ),
         Input("Current station", "current_station", "whole", "Optional: its station today. Blank: not in use today."),
+        _TIME_SD,
+        _NEEDS,
     ),
+    (MODEL_TIME, _MODEL_SD),
 )
 
-OT = Matrix("OT", "checks", "Which test checks which task", "Enter 1 where the test checks the task.")
+OT = Matrix(
+    "OT",
+    "checks",
+    "Which test checks which task",
+    "Enter 1 where the test checks the task, or the share of its defects that it finds, such as 80%.",
+)
 H = Matrix("H", "hidden_by", "Which task hides which test", "Enter 1 where the task, once done, prevents the test.")
 PR = Matrix(
     "PR",
@@ -123,6 +190,7 @@ CP = Matrix(
     "The added cost per repair, where PR has a 1. A blank there takes Position cost from Costs.",
 )
 MATRICES = (OT, H, PR, CP)
+DETECTION = Input("Detection", "detection", "rate", "The share of a task's defects that a test finds.", since=2)
 
 NAME = Input("Name", "name", "text", "Which input this row holds.")
 VALUE = Input("Value", "value", "text", "Its value.")
@@ -138,8 +206,17 @@ COSTS = Table(
         Input("Demand", "demand", "number", "Optional: units to make per period, such as a shift."),
         Input("Available time", "available_time", "period", "Optional: working time per period, in the tasks' unit."),
         Input("Move cost", "move_cost", "money", "Optional: cost per unit made, for each task that changes station."),
+        Input(
+            "Final test detection",
+            "final_test_detection",
+            "rate",
+            "The share of defects that the final test finds. Blank: 100%.",
+            since=2,
+        ),
     ),
 )
+
+_YES_NO = {"Yes": True, "No": False}
 
 SETTINGS = Table(
     "Settings",
@@ -161,16 +238,62 @@ SETTINGS = Table(
             "Optional runs the final test only if it pays.",
             {"Optional": "optional", "Always": "always", "Never": "never"},
         ),
-        Input(
-            "Current final test",
-            "current_final_test",
-            "choice",
-            "Whether today's line has the final test. Blank: No.",
-            {"Yes": True, "No": False},
-        ),
+        Input("Current final test", "current_final_test", "choice", "Whether today's line has it. Blank: No.", _YES_NO),
         Input("Max stations", "max_stations", "whole", "The most stations that the line may have."),
         Input("Max moves", "max_moves", "whole", "The most tasks that may leave their current station."),
         Input("Max defective ppm", "max_defective_ppm", "ppm", "The most defective units shipped, per million."),
+        Input(
+            "Good enough",
+            "good_enough",
+            "rate",
+            "End the search once the plan is proved this near the best, such as 1%.",
+        ),
+        Input("Any order", "any_order", "choice", "Yes confirms that no task has to wait for another.", _YES_NO),
+        Input(
+            "Repeat checks",
+            "repeat_checks",
+            "choice",
+            "Yes lets several chosen tests check one task. Blank: No.",
+            _YES_NO,
+            since=2,
+        ),
+        Input(
+            "Max operators per station",
+            "max_operators_per_station",
+            "whole",
+            "They take units in turn, so a task may be longer than the cycle time. Blank: 1.",
+            since=2,
+        ),
+        Input(
+            "Extra operators",
+            "extra_operators",
+            "choice",
+            "Only at a task that is too long for one, or Anywhere. Blank: Where needed.",
+            {"Where needed": "where needed", "Anywhere": "anywhere"},
+            since=2,
+        ),
+        Input("Max operators", "max_operators", "whole", "The most operators on the whole line.", since=2),
+        Input(
+            "Overload allowance",
+            "overload_allowance",
+            "factor",
+            "How far one model may run over the cycle time, such as 15%. Blank: 0.",
+            since=2,
+        ),
+        Input(
+            "Service level",
+            "service_level",
+            "rate",
+            "With Time SD: the chance that a station finishes in time. Blank: 95%.",
+            since=2,
+        ),
+        Input(
+            "Max equipment per station",
+            "max_equipment_per_station",
+            "whole",
+            "The most kinds of equipment at one station.",
+            since=2,
+        ),
     ),
 )
 
@@ -192,9 +315,44 @@ RULES = Table(
     ),
 )
 
+SHARE = Input(
+    "Share", "models", "share", "How many are made: all in units, or all in %. 0 leaves the model out.", since=2
+)
+
+MODELS = Table(
+    "Models",
+    "Optional: one row per product made on this line. Update matrices then adds its columns to Tasks and Tests.",
+    (Input("Model", "id", "id", "The product's name, such as Base or Pro.", since=2), SHARE),
+)
+
+EQUIPMENT = Table(
+    "Equipment",
+    "Optional: one row per machine or tool. Say which tasks and tests need it in their Equipment column.",
+    (
+        Input("Equipment", "id", "id", "Its name, such as Press.", since=2),
+        Input(
+            "Cost", "equipment_costs", "money", "Cost of one set, per unit made. Each operator needs a set.", since=2
+        ),
+    ),
+)
+
+LIMITS = Table(
+    "Limits",
+    "Optional: one row per thing that a station has only so much of. Update matrices then adds its column.",
+    (
+        Input("Limit", "id", "id", "The header of a column on Tasks or Tests, such as Space or Strain.", since=2),
+        Input(
+            "Max per station", "limits", "amount", "The most that this column may add up to at one station.", since=2
+        ),
+    ),
+)
+
+LISTS = (MODELS, EQUIPMENT, LIMITS)
+"""The tables of a name and a figure. The figure's field is a mapping of the Line, by that name."""
+
 SCENARIOS = Table(
     "Scenarios",
-    "One row per what-if. A column may be any name from Costs or Settings. A blank keeps the workbook's value.",
+    "One row per what-if. A column may be any name from Costs or Settings, or Share: MODEL. A blank keeps the workbook's value.",
     (
         Input("Scenario", "name", "id", "A name for this what-if."),
         *COSTS.inputs,
@@ -208,12 +366,21 @@ SCENARIOS = Table(
             "Multiplies every external failure cost.",
         ),
     ),
+    (SHARE,),
 )
 
 NAMED = {entry.field: entry for entry in (*COSTS.inputs, *SETTINGS.inputs)}
 """The named rows, by field. Each counts on either sheet."""
 
-LINE_SHEETS = (TASKS.name, TESTS.name, *(matrix.name for matrix in MATRICES), COSTS.name, SETTINGS.name, RULES.name)
+SEARCH_SETTINGS = ("time_limit", "solver", "good_enough")
+"""The fields that say how to solve, and are no part of the line."""
+
+LINE_SHEETS = tuple(sheet.name for sheet in (TASKS, TESTS, *MATRICES, COSTS, SETTINGS, RULES, *LISTS))
 """The sheets that make up the line."""
 
 INPUT_SHEETS = (*LINE_SHEETS, SCENARIOS.name)
+
+
+def later_sheets(version: int) -> list[str]:
+    """The sheets that are still the planner's own in a workbook of this format."""
+    return [table.name for table in LISTS if not table.in_format(version).inputs]

@@ -16,26 +16,27 @@ WATCH = "lbq watch"
 VERDICT_CELL = (1, 1)
 """Shows the notice once an input has changed, and nothing until then."""
 
-_NOT_OF_THE_LINE = ("time_limit", "solver")
 _NO_MARK = (0, "0", "-", " ")  # and FALSE, which equals 0
 _ROOM_TO_GROW = (500, 100)
 
 
 def watch_page(found: Survey) -> Page:
-    grids = found.grids
+    grids, later = found.grids, layout.later_sheets(found.format_version)
+    names = [name for name in layout.LINE_SHEETS if name not in later]
     # In a cell of their own, as Excel works these out again at every edit.
-    sheets = [sheet_exists(grids[n].name if n in grids else n, expected=n in grids) for n in layout.LINE_SHEETS]
+    sheets = [sheet_exists(grids[n].name if n in grids else n, expected=n in grids) for n in names]
     checks = [*formulas(sheets), *formulas(_conditions(found))]
     verdict = Formula(f'IF(COUNTIF(A2:A{len(checks) + 1},0)=0,"","{NOTICE}")', "")
     return Page(WATCH, [Block(VERDICT_CELL, [[formula] for formula in (verdict, *checks)])])
 
 
 def _conditions(found: Survey) -> Iterator[str]:
-    free = [cell for field, cell in found.named.items() if field in _NOT_OF_THE_LINE]
-    tables = {layout.TASKS: found.tasks.headers, layout.TESTS: found.tests.headers, layout.RULES: found.rules.headers}
-    for table, headers in tables.items():
-        if grid := found.grids.get(table.name):
-            yield from _table(grid, table, headers)
+    free = [cell for field, cell in found.named.items() if field in layout.SEARCH_SETTINGS]
+    tables = [(each.table, each.headers) for each in (found.tasks, found.tests)] + [(layout.RULES, found.rules.headers)]
+    tables += [(each.table, each.headers) for each in found.lists.values()]
+    for table, headers in tables:
+        if table.name in found.grids and table.name not in layout.later_sheets(found.format_version):
+            yield from _table(found.grids[table.name], table, headers)
     for name, labels in found.labels.items():
         yield from _matrix(found.grids[name], labels)
     for grid in filter(None, map(found.grids.get, (layout.COSTS.name, layout.SETTINGS.name))):

@@ -9,23 +9,37 @@ from lbq_xl.line.problems import InputError, Problem
 from lbq_xl.line.results import DEFAULT_TIME_LIMIT, SolverName
 from lbq_xl.line.validation import problems_of
 from lbq_xl.sheets.grid import Grid
-from lbq_xl.sheets.layout import CP, INPUT_SHEETS, NAMED, OT, PR, RULES, SCENARIOS, H, Input, Matrix
+from lbq_xl.sheets.layout import (
+    CP,
+    EQUIPMENT,
+    INPUT_SHEETS,
+    OT,
+    RULES,
+    SCENARIOS,
+    SHARE,
+    USES,
+    Input,
+    keyed,
+)
 from lbq_xl.sheets.number_formats import MONEY_FORMAT
-from lbq_xl.sheets.reading.blanks import note_free_blanks
+from lbq_xl.sheets.reading.blanks import note_blank_figure, note_free_blanks
 from lbq_xl.sheets.reading.cells import Cell, Notes
-from lbq_xl.sheets.reading.matrices import is_marked
+from lbq_xl.sheets.reading.marks import add_marks
 from lbq_xl.sheets.reading.pace import PACE, cycle_time
 from lbq_xl.sheets.reading.places import Places
-from lbq_xl.sheets.reading.records import Record, read_listed, read_record, settle_times
+from lbq_xl.sheets.reading.records import Record, nested, read_listed, read_record, settle_times
 from lbq_xl.sheets.reading.survey import Survey, survey
 from lbq_xl.sheets.reading.tables import Row
 from lbq_xl.sheets.reading.times import time_format
-from lbq_xl.sheets.reading.values import Values
+from lbq_xl.sheets.reading.values import Values, is_percentage
 
 _OF_THE_LINE = {entry.name for entry in fields(Line)} - {"cycle_time"}
 _ABOVE_ZERO = ("time_limit", *PACE)
-_FACTORS = {"defect_rate_factor": "defect_rate", "external_failure_cost_factor": "external_failure_cost"}
-_NOT_NEGATIVE = ("position_cost", "position_cost_factor", *_FACTORS)
+_FACTORS = {
+    "defect_rate_factor": ("defect_rate", "model_defect_rates"),
+    "external_failure_cost_factor": ("external_failure_cost",),
+}
+_NOT_NEGATIVE = ("good_enough", "position_cost", "position_cost_factor", *_FACTORS)
 
 
 @dataclass(frozen=True)
@@ -42,6 +56,7 @@ class Reading:
     money_format: str = MONEY_FORMAT
     time_format: str = "General"
     places: Places | None = field(default=None, repr=False, compare=False)
+    good_enough: float | None = None
 
     @property
     def valid_line(self) -> Line:
@@ -72,25 +87,30 @@ def read_line(grids: Mapping[str, Grid]) -> Reading:
 def read_survey(base: Survey, changes: Row) -> Reading:
     """Read a workbook's line, with the cells of a scenario in place of its own."""
     notes = Notes()
-    cells = replace(base, named={**base.named, **{name: cell for name, cell in changes.items() if name in NAMED}})
+    inputs = base.named_inputs
+    cells = replace(base, named={**base.named, **{name: cell for name, cell in changes.items() if name in inputs}})
     numbers = list(cells.number_cells())
-    values = Values([*(cell for _, cell in numbers), *cells.marks.get(CP.name, {}).values()])
+    values = Values(
+        [*(cell for _, cell in numbers), *cells.marks.get(CP.name, {}).values()],
+        equipment=cells.lists[EQUIPMENT.name].rows,
+    )
     tasks = read_listed(cells.tasks, cells.tasks.ids, values, notes)
     tests = read_listed(cells.tests, cells.tasks.ids, values, notes)
-    named = _read_named({**base.named, **changes}, values, notes)
+    named = _read_named({**base.named, **changes}, values, notes) | _read_lists(cells, changes, values, notes)
     before = _read_named({name: base.named[name] for name in PACE if name in changes and name in base.named}, values)
     unit = settle_times([*tasks, *tests, named, before], notes)
     _apply_factors(tasks, named, changes, notes)
-    _add_marks(tests, cells, named, values, notes)
+    add_marks(tests, cells, named, values, notes)
     rules = _read_rules(cells, values, notes)
+    _drop_unlimited((*tasks, *tests), named)
 
     places = Places(cells, [row for row, _ in rules])
     cycle, sources = cycle_time(named, {name: before.get(name) for name in changes}, places, notes)
     places = replace(places, sources={"cycle_time": tuple(map(places.named, sources))})
     line = Line(
-        **{name: value for name, value in named.items() if name in _OF_THE_LINE},
-        tasks=[Task(**task) for task in tasks],
-        tests=[Inspection(**test) for test in tests],
+        **{name: value for name, value in nested(named).items() if name in _OF_THE_LINE},
+        tasks=[Task(**nested(task)) for task in tasks],
+        tests=[Inspection(**nested(test)) for test in tests],
         rules=[rule for _, rule in rules],
         cycle_time=cycle,
     )
@@ -99,7 +119,7 @@ def read_survey(base: Survey, changes: Row) -> Reading:
     note_free_blanks(line, places, notes)
     money_format = values.money_format(_money_cells(numbers), notes)
     problems = in_order([*base.problems, *notes.problems, *judged])
-    times = [record["time"] for record in (*tasks, *tests)] + ([cycle] if math.isfinite(cycle) else [])
+    times = [cycle, *(time for each in (*line.tasks, *line.tests) for time in (each.time, *each.model_times.values()))]
     return Reading(
         line if all(problem.is_warning for problem in problems) else None,
         problems,
@@ -108,6 +128,7 @@ def read_survey(base: Survey, changes: Row) -> Reading:
         money_format,
         time_format([time for time in times if math.isfinite(time)], unit),
         places,
+        named.get("good_enough"),
     )
 
 
@@ -134,55 +155,53 @@ def _read_named(cells: Row, values: Values, notes: Notes | None = None) -> Recor
             fault = "too large" if amount > 0 else "negative" if amount else "no use"
             notes.error(f"{SCENARIOS[name].header} is {amount:g}, which is {fault}. Enter {wanted}.", cells[name])
             del named[name]
+    if (gap := named.get("good_enough", 0)) >= 1:
+        message = f"Good enough is {gap:.0%}, but a gap is below 100%. Type the % sign, as in 2%."
+        notes.error(message, cells["good_enough"])
     return named
 
 
+def _read_lists(cells: Survey, changes: Row, values: Values, notes: Notes) -> Record:
+    """The figure of each model, kind of equipment and limit."""
+    record: Record = {}
+    for each in cells.lists.values():
+        figures = [entry for entry, _ in each.figures()]
+        read = read_record(cells.named, figures, "", values, {}, notes)
+        for entry, name in zip(figures, each.rows, strict=True):
+            cell = cells.named[entry.field]
+            if cell.is_blank and entry.field not in changes:
+                note_blank_figure(each.table, name, cell, notes)
+            if entry.field in read or entry.kind != "amount":
+                record[entry.field] = read.get(entry.field, 0.0)
+    shares = [cells.named[field] for field, share in record.items() if field.startswith(SHARE.field) and share]
+    percentages, units = ([cell for cell in shares if is_percentage(cell) is kind] for kind in (True, False))
+    if percentages and units:
+        odd, usual = sorted(
+            (percentages, units), key=lambda group: (not set(group) & set(changes.values()), len(group))
+        )
+        message = f"shares mix units and percentages: this one is unlike {usual[0].place}. Give all in the same way."
+        notes.error(message, *odd)
+    return record
+
+
+def _drop_unlimited(records: Iterable[Record], named: Record) -> None:
+    """A limit without a maximum is no limit, and its column is the planner's own."""
+    for record in records:
+        for name in list(record):
+            mapping, _, limit = name.partition(":")
+            if mapping == USES.field and keyed("limits", limit) not in named:
+                del record[name]
+
+
 def _apply_factors(tasks: Sequence[Record], named: Record, changes: Row, notes: Notes) -> None:
-    for factor, name in _FACTORS.items():
-        for task in tasks:
-            if factor not in named or name not in task:
-                continue
-            if name == "defect_rate" and task[name] <= 1 < task[name] * named[factor]:
+    for factor in _FACTORS.keys() & named.keys():
+        scaled = [(task, name) for task in tasks for name in task if name.partition(":")[0] in _FACTORS[factor]]
+        for task, name in scaled:
+            if factor == "defect_rate_factor" and task[name] <= 1 < task[name] * named[factor]:
                 message = f"this factor takes the defect rate of task {task['id']} above 1. Use a smaller one."
                 notes.error(message, changes[factor])
                 break
             task[name] *= named[factor]
-
-
-def _marked(cells: Survey, matrix: Matrix, notes: Notes) -> dict[tuple[str, str], Cell]:
-    """The marks of a matrix, in the order of the tasks however the matrix is sorted."""
-    order = {name: index for index, name in enumerate(cells.tasks.names)}
-    marked = {}
-    for (task, test), cell in cells.marks.get(matrix.name, {}).items():
-        with notes.about(f"the cell for task {task} and test {test}", cell):
-            if is_marked(cell):
-                marked[task, test] = cell
-    return dict(sorted(marked.items(), key=lambda mark: order[mark[0][0]]))
-
-
-def _add_marks(tests: Sequence[Record], cells: Survey, named: Record, values: Values, notes: Notes) -> None:
-    by_id = {test["id"]: test for test in reversed(tests)}
-    for matrix in (OT, H):
-        for task, test in _marked(cells, matrix, notes):
-            by_id[test].setdefault(matrix.field, []).append(task)
-    dearer, priced = _marked(cells, PR, notes), cells.marks.get(CP.name, {})
-    costs = {}
-    for (task, test), cell in priced.items():
-        with notes.about(f"the position cost of task {task} for test {test}", cell):
-            costs[task, test] = values.money(cell)
-            if costs[task, test] and (task, test) not in dearer:
-                message = f"this cost is ignored, as PR has no mark for task {task} and test {test}. Mark it there."
-                notes.warn(message, cell)
-    has_default = "position_cost" in cells.named and not cells.named["position_cost"].is_blank
-    for (task, test), cell in dearer.items():
-        if (task, test) not in priced and not has_default:
-            notes.error(
-                f"task {task} makes the repair after test {test} dearer, but there is no position cost for it. "
-                "Enter one on CP, or Position cost on the Costs sheet.",
-                cell,
-            )
-        cost = costs.get((task, test), named.get("position_cost", 0.0))
-        by_id[test].setdefault("position_costs", {})[task] = cost * named.get("position_cost_factor", 1.0)
 
 
 def _read_rules(cells: Survey, values: Values, notes: Notes) -> list[tuple[Row, Rule]]:
@@ -198,7 +217,11 @@ def _read_rules(cells: Survey, values: Values, notes: Notes) -> list[tuple[Row, 
 
 def _follows(problem: Problem, spoiled: set[str], places: Places) -> bool:
     """Whether a problem of the Line only follows from a cell that could not be read."""
+    if not problem.refs:
+        return False
     ref = problem.refs[0]
+    if ref.field == SHARE.field:
+        return not spoiled.isdisjoint(problem.places)
     if ref.owner == "rule":
         return any(cell.place in spoiled for cell in places.rules[ref.index].values())
     if ref.field == "cycle_time":

@@ -7,7 +7,7 @@ from itertools import islice
 
 from lbq_xl.line.validation import did_you_mean
 from lbq_xl.sheets.grid import CellError, Grid, Position, Uncalculated
-from lbq_xl.sheets.layout import CORNER
+from lbq_xl.sheets.layout import CORNER, DETECTION, OT, Matrix
 from lbq_xl.sheets.reading.cells import Cell, CellFaultError, Notes, quoted
 from lbq_xl.sheets.reading.ids import Ids, id_in
 from lbq_xl.sheets.reading.numbers import rough_number
@@ -51,12 +51,19 @@ def find_labels(grid: Grid, tasks: Ids, tests: Ids) -> Labels | None:
     return _labels(grid, *ways[0], tasks, tests) if len(ways) == 1 else None
 
 
-def read_matrix(grid: Grid, labels: Labels | None, tasks: Ids, tests: Ids, notes: Notes, priced: Marks | None) -> Marks:
+def has_shares(matrix: Matrix, grid: Grid) -> bool:
+    """Whether a mark may be the share of defects that a test finds."""
+    return matrix is OT and grid.format_version >= DETECTION.since
+
+
+def read_matrix(
+    matrix: Matrix, grid: Grid, labels: Labels | None, tasks: Ids, tests: Ids, notes: Notes, priced: Marks | None
+) -> Marks:
     """The cells that are not blank or 0 and have a known task and test. Marks under any other label are errors.
 
     For a matrix of costs, `priced` has the marks that they belong to: only there does a 0 say something.
     """
-    counts = _is_mark if priced is None else _is_cost
+    counts = _is_mark_or_share if has_shares(matrix, grid) else _is_mark if priced is None else _is_cost
     if labels is None:
         _note_unreadable(grid, next((corner for corner, _ in _ways_to_read(grid, tasks, tests)), None), counts, notes)
         return {}
@@ -94,6 +101,10 @@ def _is_mark(cell: Cell) -> bool:
 
 def _is_cost(cell: Cell) -> bool:
     return bool(rough_number(cell))
+
+
+def _is_mark_or_share(cell: Cell) -> bool:
+    return _is_mark(cell) or _is_cost(cell)
 
 
 def _ways_to_read(grid: Grid, tasks: Ids, tests: Ids) -> list[tuple[Position, bool]]:

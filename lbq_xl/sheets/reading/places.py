@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 
 from lbq_xl.line.problems import Problem, Ref
 from lbq_xl.sheets.grid import place
-from lbq_xl.sheets.layout import COSTS, MATRICES, SETTINGS
+from lbq_xl.sheets.layout import COSTS, DETECTION, MATRICES, OT, SETTINGS, keyed
 from lbq_xl.sheets.reading.survey import Survey
 from lbq_xl.sheets.reading.tables import Row
 
@@ -40,10 +40,16 @@ class Places:
                 return (listed.headers["id"].place if listed.headers else listed.table.name,)
             if ref.field == "rules":
                 return tuple(row["kind"].place for row in self.rules[:1])
+            for each in self.survey.lists.values():
+                if each.table.inputs[1].field == ref.field:
+                    fields = (keyed(ref.field, name) for name in each.rows if ref.task in (None, name))
+                    return tuple(map(self.named, fields))[:12] or (each.table.name,)
             return self.sources.get(ref.field) or (self.named(ref.field),)
         row = {"task": tasks.rows, "test": tests.rows, "rule": self.rules}[ref.owner][ref.index]
         if ref.owner == "test" and ref.task is not None:
-            for matrix in (matrix for matrix in reversed(MATRICES) if matrix.field == ref.field):
+            marked = OT.field if ref.field == DETECTION.field else ref.field
+            for matrix in (matrix for matrix in reversed(MATRICES) if matrix.field == marked):
                 if cell := self.survey.marks.get(matrix.name, {}).get((ref.task, tests.names[ref.index])):
                     return (cell.place,)
-        return (row.get(ref.field, row["kind" if ref.owner == "rule" else "id"]).place,)
+        cell = row.get(keyed(ref.field, ref.task or "")) or row.get(ref.field)
+        return ((cell or row["kind" if ref.owner == "rule" else "id"]).place,)

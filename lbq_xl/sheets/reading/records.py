@@ -3,13 +3,14 @@
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
-from lbq_xl.sheets.layout import Input
+from lbq_xl.sheets.layout import MODEL_TIME, Input
 from lbq_xl.sheets.reading.cells import Cell, Notes
 from lbq_xl.sheets.reading.ids import Ids
 from lbq_xl.sheets.reading.survey import Listed
 from lbq_xl.sheets.reading.tables import Row
 from lbq_xl.sheets.reading.times import Time, common_unit
 from lbq_xl.sheets.reading.values import Values, share_unit
+from lbq_xl.sheets.reading.words import is_dash
 
 Record = dict[str, Any]
 """The values of one row, by field. A blank cell has no entry, nor has one that could not be read."""
@@ -29,16 +30,39 @@ def read_record(
                 record[entry.field] = cell.text
             elif entry.kind in ids:
                 record[entry.field] = ids[entry.kind].list_in(cell)
-            elif not cell.is_blank or (entry.kind == "choice" and cell.text.isalpha()):
+            elif not cell.is_blank or _is_a_word(cell, entry, record):
                 record[entry.field] = values.read(cell, entry)
+            elif entry.field.startswith(MODEL_TIME.field):  # a dash says that the model skips it
+                record[entry.field] = Time(cell, 0.0)
     return record
 
 
+def _is_a_word(cell: Cell, entry: Input, record: Record) -> bool:
+    """Whether a word such as None is meant as it stands. It is a fair name for an option."""
+    if entry.field == "option":
+        return "choice" in record and not is_dash(cell.text)
+    return entry.kind == "choice" and cell.text.isalpha()
+
+
+def nested(record: Record) -> Record:
+    """The record with the entries of each mapping gathered under its field."""
+    fields: Record = {}
+    for field, value in record.items():
+        mapping, is_keyed, name = field.partition(":")
+        if is_keyed:
+            fields.setdefault(mapping, {})[name] = value
+        else:
+            fields[field] = value
+    return fields
+
+
 def subject(entry: Input, whose: str) -> str:
-    """For example "the time of task 4" or "Cycle time"."""
+    """For example "the time of task 4", "the time of task 4 for model Pro" or "Cycle time"."""
     if not whose:
         return entry.header
-    return f"the {entry.header.lower()}{' cell' if entry.kind in ('tasks', 'tests') else ''} of {whose}"
+    name, _, model = entry.header.partition(": ")
+    name = name[0].lower() + name[1:] + (" cell" if entry.kind in ("tasks", "tests") else "")
+    return f"the {name} of {whose}" + (f" for model {model}" if model else "")
 
 
 def read_listed(listed: Listed, tasks: Ids, values: Values, notes: Notes) -> list[Record]:
@@ -46,11 +70,12 @@ def read_listed(listed: Listed, tasks: Ids, values: Values, notes: Notes) -> lis
     noun = listed.table.noun
     records = []
     for name, row in zip(listed.names, listed.rows, strict=True):
-        record = read_record(row, listed.table.inputs, f"{noun} {name}", values, {"tasks": tasks}, notes)
+        record = read_record(row, listed.columns, f"{noun} {name}", values, {"tasks": tasks}, notes)
         if row["time"].is_blank:
             notes.error(f"{noun} {name} has no time. Enter one, or 0 if it takes none.", row["time"])
         records.append({"id": name, "time": Time(row["time"], 0.0), **record})
-    _note_doubtful_rates([row["defect_rate"] for row in listed.rows if "defect_rate" in row], notes)
+    for entry in (entry for entry in listed.columns if entry.kind == "rate"):
+        _note_doubtful_rates([row[entry.field] for row in listed.rows], notes)
     return records
 
 

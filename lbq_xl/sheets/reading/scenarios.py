@@ -3,9 +3,11 @@
 from dataclasses import dataclass, replace
 
 from lbq_xl.line.problems import InputError
-from lbq_xl.sheets.layout import CP, PR, SCENARIOS
+from lbq_xl.sheets.layout import CP, PR, SCENARIOS, SHARE
 from lbq_xl.sheets.reading.cells import Cell, Notes, quoted
+from lbq_xl.sheets.reading.later_inputs import look_alike_labels, look_alike_warning
 from lbq_xl.sheets.reading.line import Reading, in_order, read_survey
+from lbq_xl.sheets.reading.named_columns import meant_for_model, note_unknown_model
 from lbq_xl.sheets.reading.numbers import rough_number
 from lbq_xl.sheets.reading.survey import Survey
 from lbq_xl.sheets.reading.tables import Found, Row, find_table, note_near_name
@@ -26,7 +28,7 @@ def read_scenarios(base: Reading) -> list[Scenario]:
     if SCENARIOS.name not in cells.grids:
         return []
     notes = Notes()
-    found = find_table(cells.grids[SCENARIOS.name], SCENARIOS, notes)
+    found = find_table(cells.grids[SCENARIOS.name], SCENARIOS, notes, models=cells.models)
     if found is None or notes.problems:
         raise InputError(notes.problems)
     scenarios: dict[str, Scenario] = {}
@@ -38,11 +40,17 @@ def read_scenarios(base: Reading) -> list[Scenario]:
         # A dash keeps the workbook's value, as a blank does, while "none" takes it away.
         changes = {field: cell for field, cell in row.items() if field != "name" and not _keeps(cell)}
         _note_unused(found, changes, number, cells, notes)
-        reading = read_survey(cells, changes)
+        reading = read_survey(cells, {field: _in_usual_unit(field, cell, cells) for field, cell in changes.items()})
         line = None if notes.spoiled else reading.line
         problems = in_order([*notes.problems, *reading.problems])
         scenarios[name] = Scenario(name, replace(reading, line=line, problems=problems))
     return list(scenarios.values())
+
+
+def _in_usual_unit(field: str, cell: Cell, cells: Survey) -> Cell:
+    """A share is a percentage if the Models sheet heads them so."""
+    is_share = field.startswith(SHARE.field) and field in cells.named
+    return replace(cell, unit=cell.unit or cells.named[field].unit) if is_share else cell
 
 
 def _keeps(cell: Cell) -> bool:
@@ -51,10 +59,19 @@ def _keeps(cell: Cell) -> bool:
 
 def _note_unused(found: Found, changes: Row, number: int, cells: Survey, notes: Notes) -> None:
     """Note what this row gives that changes nothing."""
-    absent = [entry for entry in SCENARIOS.inputs if entry.field not in found.headers]
+    known = SCENARIOS.in_format(cells.format_version).widened(cells.models).inputs
+    for field in changes.keys() - {entry.field for entry in known}:
+        note_unknown_model(field, found.headers[field], cells.models, notes)
+    absent = [entry for entry in known if entry.field not in found.headers]
     for header in found.others:
         cell = Cell(header.grid, (number, header.position[1]))
-        if not cell.is_blank and not note_near_name(header, absent, notes) and rough_number(cell) is not None:
+        if cell.is_blank:
+            continue
+        if look_alikes := look_alike_labels([header], SCENARIOS):
+            notes.problems.append(look_alike_warning(look_alikes, cells.format_version))
+        elif meant := meant_for_model(header, absent):
+            notes.error(f"the column {quoted(header.text)} would be ignored. Head it {meant.header}.", header)
+        elif not note_near_name(header, absent, notes) and rough_number(cell) is not None:
             notes.warn(
                 f"the column {quoted(header.text)} has no effect. Head it with a name from Costs or Settings.", header
             )

@@ -11,7 +11,8 @@ from lbq_xl.line.ranges import MOST_TASKS, MOST_TESTS
 from lbq_xl.sheets.grid import Grid, Position
 from lbq_xl.sheets.layout import Input, Table
 from lbq_xl.sheets.reading.cells import Cell, Notes, quoted
-from lbq_xl.sheets.reading.words import is_dash, key, name_and_unit, seconds_in
+from lbq_xl.sheets.reading.named_columns import limit_column, model_column
+from lbq_xl.sheets.reading.words import Names, is_dash, key, name_and_unit, seconds_in
 
 Row = Mapping[str, Cell]
 """One row's cell in each column that the table has, by field."""
@@ -19,6 +20,7 @@ Row = Mapping[str, Cell]
 _MOST_TITLE_ROWS = 200
 _MOST_NAMED_ROWS = 3 * MOST_TASKS  # with room for headings and subtotals; more are refused unread
 _UNIT_HEADERS = {"unit", "timeunit", "uom", "unite", "einheit", "zeiteinheit", "unidad", "unita"}
+_MAY_BE_SHARED = ("current_station", "description", "equipment", "choice", "option")
 _SURELY_MEANT, _PERHAPS_MEANT = 0.88, 0.75
 
 
@@ -68,10 +70,19 @@ def named_inputs(cells: Iterable[Cell], inputs: Iterable[Input]) -> dict[str, li
     return {**added, **bare}
 
 
-def find_table(grid: Grid, table: Table, notes: Notes, *, required: Sequence[str] = ()) -> Found | None:
+def find_table(
+    grid: Grid,
+    table: Table,
+    notes: Notes,
+    *,
+    required: Sequence[str] = (),
+    models: Iterable[str] = (),
+    limits: Iterable[str] = (),
+) -> Found | None:
     """The table whose first column is that of `table`. None, with an error, if it or a required column is missing."""
-    first = table.inputs[0]
-    candidates = [(named_inputs(cells, table.inputs), cells) for cells in header_candidates(grid)]
+    table = table.in_format(grid.format_version)
+    first, names = table.inputs[0], (Names(models), Names(limits))
+    candidates = [(_named_columns(cells, table, *names), cells) for cells in header_candidates(grid)]
     named, cells = max(candidates, key=lambda row: (len(row[0]), len(row[1]) > 1), default=({}, []))
     if len(cells) < 2 and (len(candidates) < 2 or not named or first.field not in named):
         if all(len(row) < 2 for _, row in candidates):
@@ -90,9 +101,23 @@ def find_table(grid: Grid, table: Table, notes: Notes, *, required: Sequence[str
     for field, alike in named.items():
         alike = [cell for cell in alike if cell.position[1] in block] or alike
         if len(alike) > 1:
-            notes.error(f"{len(alike)} columns are headed {table[field].header}. Rename all but one.", *alike)
+            notes.error(
+                f"{len(alike)} columns are headed {_header_of(table, field, alike[0])}. Rename all but one.", *alike
+            )
         headers[field] = alike[0]
     return Found(headers, rows_under(headers, first.field, notes), [c for c in cells if c.position not in taken])
+
+
+def _named_columns(cells: Sequence[Cell], table: Table, models: Names, limits: Names) -> dict[str, list[Cell]]:
+    of_models = {cell: column for cell in cells if (column := model_column(cell, table, models))}
+    named = named_inputs((cell for cell in cells if cell not in of_models), table.inputs)
+    for field, header in (*of_models.values(), *filter(None, (limit_column(cell, limits) for cell in cells))):
+        named.setdefault(field, []).append(header)
+    return named
+
+
+def _header_of(table: Table, field: str, cell: Cell) -> str:
+    return next((entry.header for entry in table.inputs if entry.field == field), cell.text)
 
 
 def unbroken(anchor: Cell, cells: Sequence[Cell]) -> range:
@@ -148,7 +173,7 @@ def _names_no_unit(cell: Cell) -> bool:
 
 
 def _merged_down(headers: Row, first: str, named_rows: Sequence[int], notes: Notes) -> dict[Position, Position]:
-    """The cell that stands for each one merged into it. Only a station or a description can be shared by rows."""
+    """The cell that stands for each one merged into it. A figure cannot be shared by rows."""
     grid, top = headers[first].grid, max(cell.position[0] for cell in headers.values())
     fields = {cell.position[1]: field for field, cell in headers.items() if field != first}
     shared: dict[Position, Position] = {}
@@ -156,7 +181,7 @@ def _merged_down(headers: Row, first: str, named_rows: Sequence[int], notes: Not
         if top < row < last and column in fields and not Cell(grid, (row, column)).is_blank:
             below = [number for number in named_rows if row < number <= last]
             shared |= {(number, column): (row, column) for number in below}
-            if below and fields[column] not in ("current_station", "description"):
+            if below and fields[column] not in _MAY_BE_SHARED:
                 notes.error(
                     "this cell is merged over several rows, so it could be for each or for all together. "
                     "Unmerge it and fill in each row.",
@@ -165,9 +190,20 @@ def _merged_down(headers: Row, first: str, named_rows: Sequence[int], notes: Not
     return shared
 
 
+def with_shared_units(row: Row, inputs: Iterable[Input]) -> Row:
+    """The row, in which a column such as `Time: Pro` has the unit of `Time (min)` unless it states its own."""
+    cells = dict(row)
+    for entry in inputs:
+        if entry.unit_of and entry.field in cells and not cells[entry.field].unit:
+            source = cells.get(entry.unit_of) or (cells["time"] if entry.kind == "spread" else cells[entry.field])
+            cells[entry.field] = replace(cells[entry.field], unit=source.unit)
+    return cells
+
+
 def note_near_name(label: Cell, absent: Sequence[Input], notes: Notes) -> bool:
     """Say so if a name that would be ignored looks like a slip for an input that is absent."""
-    headers = {key(entry.header): entry.header for entry in absent}
+    is_of_model = ":" in name_and_unit(label.text)[0]
+    headers = {key(entry.header): entry.header for entry in absent if is_of_model or ": " not in entry.header}
     typed = key(name_and_unit(label.text)[0])
     for cutoff, note in ((_SURELY_MEANT, notes.error), (_PERHAPS_MEANT, notes.warn)):
         if near := difflib.get_close_matches(typed, headers, n=1, cutoff=cutoff):

@@ -2,6 +2,7 @@
 
 import datetime
 import re
+from collections import defaultdict
 from collections.abc import Iterable
 from decimal import Decimal
 from typing import Any
@@ -10,9 +11,10 @@ from lbq_xl.line.problems import listed
 from lbq_xl.sheets.layout import Input
 from lbq_xl.sheets.number_formats import MONEY_FORMAT, clock_shown, shows_amount, shows_percent, with_cents
 from lbq_xl.sheets.reading.cells import Cell, CellFaultError, Notes, quoted
+from lbq_xl.sheets.reading.ids import id_in
 from lbq_xl.sheets.reading.numbers import DecimalMarks, currency, typed_clock
 from lbq_xl.sheets.reading.times import Time
-from lbq_xl.sheets.reading.words import SECONDS, key, seconds_in, yes_or_no
+from lbq_xl.sheets.reading.words import SECONDS, Names, is_dash, key, means_none, seconds_in, tidy, yes_or_no
 
 _SHARES = {"%": Decimal("0.01"), "‰": Decimal("0.001"), "ppm": Decimal("0.000001"), "dpmo": Decimal("0.000001")}
 _STATION = re.compile(r"(?:station|stn|st|s|ws|poste)\.? ?(\d+)", re.IGNORECASE)
@@ -23,29 +25,48 @@ class Values:
     """Reads cells, and remembers what they show of the workbook's habits.
 
     `number_cells` are all the cells that should hold a number: together they tell the decimal mark.
+    `equipment` has the names as the Equipment sheet spells them.
     """
 
-    def __init__(self, number_cells: Iterable[Cell], decimal_mark: str | None = None) -> None:
+    def __init__(
+        self, number_cells: Iterable[Cell], decimal_mark: str | None = None, equipment: Iterable[str] = ()
+    ) -> None:
         self._marks = DecimalMarks(number_cells, decimal_mark)
         self._currencies: dict[str, Cell] = {}
+        self._names = defaultdict(Names, equipment=Names(equipment))
+        self._units: dict[str, tuple[str, Cell]] = {}
 
     def read(self, cell: Cell, entry: Input) -> Any:
         """The value of a cell that is not blank. A time comes as a Time."""
         match entry.kind:
-            case "time" | "period":
+            case "choice":
+                return _choice(cell, entry)
+            case "name":
+                return self._names[entry.field].spelt(id_in(cell))
+            case "names":
+                return _names_in(cell, self._names[entry.field])
+            case "spread" if isinstance(cell.value, float) and 0 < cell.value < 1 and shows_percent(cell.number_format):
+                raise CellFaultError("is a percentage. Enter it as a time, in the same unit as the others.")
+            case "time" | "period" | "spread":
                 return self._time(cell, is_period=entry.kind == "period")
+        return self._figure(cell, entry)
+
+    def _figure(self, cell: Cell, entry: Input) -> float:
+        match entry.kind:
             case "seconds":
                 return self._time(cell).in_unit(1.0)
             case "money":
                 return self.money(cell)
-            case "rate" | "factor":
+            case "share" if not is_percentage(cell):
+                return float(self._plain(cell))
+            case "rate" | "factor" | "share":
                 return float(self._share(cell))
             case "ppm":
                 return float(self._share(cell, plain="ppm") / _SHARES["ppm"])
+            case "amount":
+                return self._amount(cell, limit=entry.field.partition(":")[2])
             case "whole":
                 return self._whole(cell)
-            case "choice":
-                return _choice(cell, entry)
         return float(self._plain(cell))
 
     def money(self, cell: Cell) -> float:
@@ -82,9 +103,20 @@ class Values:
 
     def _plain(self, cell: Cell) -> Decimal:
         number, unit = self._number(cell)
-        if unit and unit not in ("units", "pcs"):
+        if unit and unit not in ("units", "pcs", "operator", "operators"):
             raise _wrong_unit(cell, "a plain number")
         return number
+
+    def _amount(self, cell: Cell, limit: str) -> float:
+        """In any unit, as long as the limit's cells agree on it."""
+        number, unit = self._number(cell)
+        if unit:
+            usual, first = self._units.setdefault(limit, (unit, cell))
+            if unit != usual:
+                raise CellFaultError(
+                    f"is in {unit}, but {first.place} is in {usual}. Enter all of {limit} in one unit."
+                )
+        return float(number * _SHARES["%"] if unit == "%" else number)
 
     def _whole(self, cell: Cell) -> int:
         named = _STATION.fullmatch(cell.text[:20])
@@ -127,6 +159,25 @@ class Values:
 
 def share_unit(header_unit: str) -> str | None:
     return next((unit for unit in _SHARES if unit in header_unit.replace("percent", "%")), None)
+
+
+def is_percentage(cell: Cell) -> bool:
+    """Whether it is typed, shown or headed as one."""
+    is_shown = isinstance(cell.value, float) and shows_percent(cell.number_format)
+    return is_shown or "%" in cell.text or "％" in cell.text or share_unit(cell.unit) == "%"
+
+
+def _names_in(cell: Cell, names: Names) -> list[str]:
+    """Parted by commas, semicolons or line breaks, unless a known name has one in it."""
+    if known := names.find(id_in(cell)):
+        return [known]
+    parts = (
+        [id_in(cell)] if not isinstance(cell.value, str) else re.split("[;；\r\n]", str(cell.grid.cells[cell.position]))
+    )
+    listed_names = [
+        tidy(name) for part in parts for name in ([part] if names.find(tidy(part)) else re.split("[,，、]", part))
+    ]
+    return [names.spelt(name) for name in listed_names if not is_dash(name) and not means_none(name)]
 
 
 def _clock(cell: Cell, seconds: float, is_period: bool) -> Time:

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Iterable
 from functools import lru_cache
 
 _INVISIBLE = re.compile("[\x00-\x08\x0e-\x1b\x7f\xad\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff\ud800-\udfff]")
@@ -71,6 +72,29 @@ def name_and_unit(header: str) -> tuple[str, str]:
     if bare := _BARE_UNIT.search(text):
         text, units = text[: bare.start()], [*units, bare[1] or bare[2]]
     return text, " ".join(units)
+
+
+class Names:
+    """Names of the planner's own, such as those of machines, which are the same in any letter case."""
+
+    def __init__(self, names: Iterable[str] = ()) -> None:
+        self._spellings = {name.casefold(): name for name in names}
+
+    def find(self, text: str) -> str | None:
+        return self._spellings.get(text.casefold())
+
+    def spelt(self, text: str) -> str:
+        """The name as it was first spelt. One that is new is remembered."""
+        return self._spellings.setdefault(text.casefold(), text)
+
+    def with_unit(self, header: str) -> tuple[str | None, str]:
+        """The name in a header such as `Pro (min)`, and the unit after it."""
+        if name := self.find(header):
+            return name, ""
+        if (last := re.fullmatch(r"(.*?) ?[(\[（]([^()\[\]]*)[)\]）]", header)) and (name := self.find(last[1])):
+            return name, last[2].casefold()
+        bare, unit = name_and_unit(header)
+        return self.find(bare), unit
 
 
 def seconds_in(unit: str) -> float | None:
