@@ -1,7 +1,7 @@
 """Makes new workbooks from the template."""
 
 import os
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
@@ -17,7 +17,9 @@ from lbq_xl.books.saving import ensure_writable, save_atomically
 from lbq_xl.line.model import Line
 from lbq_xl.line.problems import FileError, InputError
 from lbq_xl.sheets import theme
-from lbq_xl.sheets.input_pages import input_blocks, is_value_cell
+from lbq_xl.sheets.input_pages import HEADER_ROW, folded_columns, input_blocks, is_value_cell, uses_folded_columns
+from lbq_xl.sheets.input_values import Values
+from lbq_xl.sheets.layout import SETTINGS, TASKS, TESTS
 from lbq_xl.sheets.page import Block, Page, split_reference
 
 EXAMPLE_NAME = "lbq_example"
@@ -36,18 +38,31 @@ def new_workbook(target: Path | str, *, blank: bool = False) -> None:
     """A workbook with the solved example, or an empty one."""
     if blank:
         with _emptied_template(target) as book:
+            row = HEADER_ROW + 1 + SETTINGS.inputs.index(SETTINGS["repeat_checks"])
+            book.edit(SETTINGS.name, [Block((row, 2), [["Yes"]])])
+            for table in (TASKS, TESTS):
+                book.fold(table.name, folded_columns(table), is_folded=True)
             set_status(book, "Fill in Tasks and Costs, then press Solve.")
     else:
         ensure_free(target)
         save_atomically(target, template_path().read_bytes())
 
 
-def write_workbook(target: Path | str, line: Line, blank: Collection[tuple[int, str]] = ()) -> None:
-    """A workbook with this line, not yet solved. `blank` has the cells of Tasks to leave empty, by index and field."""
+def write_workbook(
+    target: Path | str, line: Line, blank: Collection[tuple[int, str]] = (), settings: Values | None = None
+) -> None:
+    """A workbook with this line, not yet solved. `blank` and `settings` are as for `input_blocks`."""
     with _emptied_template(target) as book:
-        for sheet, blocks in input_blocks(line, blank=blank).items():
-            book.edit(sheet, blocks)
+        write_line(book, line, input_blocks(line, blank=blank, settings=settings))
         set_status(book, "Not solved yet. Look over Tasks and Costs, then press Solve.")
+
+
+def write_line(book: FileBook, line: Line, blocks: Mapping[str, Sequence[Block]]) -> None:
+    """Fill the template with a line's blocks, and fold away the columns that it does not use."""
+    for sheet, of_sheet in blocks.items():
+        book.edit(sheet, of_sheet)
+    for table, is_used in uses_folded_columns(line).items():
+        book.fold(table.name, folded_columns(table), is_folded=not is_used)
 
 
 def ensure_free(target: Path | str) -> None:

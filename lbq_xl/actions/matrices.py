@@ -1,4 +1,4 @@
-"""Update matrices: brings OT, H, PR and CP into line with Tasks and Tests, on any book."""
+"""Update matrices: brings OT, H, PR and CP into line with Tasks and Tests, and those with Models and Limits."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -8,17 +8,19 @@ from lbq_xl.books.book import Book
 from lbq_xl.books.inputs import input_grids, read_inputs
 from lbq_xl.line.problems import InputError, counted, listed, named
 from lbq_xl.sheets import layout
+from lbq_xl.sheets.column_update import added_columns, missing_columns
 from lbq_xl.sheets.input_pages import matrix_page
 from lbq_xl.sheets.matrix_update import GONE, Update, matrix_update
 from lbq_xl.sheets.reading import read_ids
+from lbq_xl.sheets.reading.survey import Survey, survey
 
 _NOUNS = {layout.TASKS.name: "task", layout.TESTS.name: "test"}
 
 
 def update_matrices(book: Book) -> str:
     """Give the sentence for the status line. Only a fault in the IDs themselves stops it, before any change."""
-    grids = input_grids(book)
-    tasks, tests = read_ids(grids)
+    found = survey(input_grids(book))
+    grids, (tasks, tests) = found.grids, read_ids(found)
     if not tasks:
         raise InputError("There are no tasks yet. List them on Tasks, and the tests on Tests, then try again.")
     updates, made, unclear = [], [], []
@@ -35,11 +37,23 @@ def update_matrices(book: Book) -> str:
         else:
             unclear.append(grid.name)
     has_changed = bool(made) or any(update.blocks for update in updates)
-    if has_changed:  # marks that only moved outdate no results
+    columns = _add_columns(book, found)
+    if has_changed or columns:  # marks that only moved outdate no results
         freshness.refresh(book, read_inputs(book))
     size = f"{counted(len(tasks), 'task')} and {counted(len(tests), 'test')}"
     opening = f"The matrices {'now' if has_changed else 'already'} match {size}."
-    return " ".join([*([opening] if updates or not unclear else []), *_details(updates, made, unclear)])
+    return " ".join([*([opening] if updates or not unclear else []), *columns, *_details(updates, made, unclear)])
+
+
+def _add_columns(book: Book, found: Survey) -> list[str]:
+    """Give each model and limit its columns, and say so."""
+    sentences = []
+    for each in (found.tasks, found.tests):
+        if missing := missing_columns(each):
+            sheet = found.grids[each.table.name].name
+            book.edit(sheet, added_columns(each, missing))
+            sentences.append(f"Gave {sheet} columns for {listed(list(dict.fromkeys(e.owner for e in missing)))}.")
+    return sentences
 
 
 def _details(updates: Sequence[Update], made: Sequence[str], unclear: Sequence[str]) -> list[str]:

@@ -15,7 +15,7 @@ from lbq_xl.books.publishing import claim, publish, set_status
 from lbq_xl.line.problems import FileError, InputError, LbqError
 from lbq_xl.sheets import theme
 from lbq_xl.sheets.input_pages import input_pages
-from lbq_xl.sheets.layout import SCENARIOS
+from lbq_xl.sheets.layout import FORMAT_NAME, SCENARIOS
 from lbq_xl.sheets.page import Block, Page
 from lbq_xl.sheets.report.scenario_inputs import scenario_inputs_page
 from lbq_xl.sheets.report.scenarios import SCENARIO_RESULTS
@@ -57,6 +57,7 @@ def _write(book: Book, target: Path) -> None:
             publish(report, pages)
             for page in inputs:
                 report.refill(_printable(page))
+            report.define(FORMAT_NAME, str(reading.survey.format_version))
             report.define(_REPORT_NAME, '"yes"')
             report.save(target)
 

@@ -13,6 +13,7 @@ from openpyxl.formula.tokenizer import TokenizerError
 from lbq_xl.books.file_reader import FileReader
 from lbq_xl.books.saving import ensure_writable, save_atomically
 from lbq_xl.books.xlsx.changes import Changes, changed
+from lbq_xl.books.xlsx.columns import folding
 from lbq_xl.line.problems import FileError, InputError
 from lbq_xl.sheets.grid import Grid
 from lbq_xl.sheets.page import Block, Page
@@ -72,6 +73,10 @@ class FileBook(AbstractContextManager["FileBook"]):
 
     def edit(self, sheet: str, blocks: Sequence[Block]) -> None:
         self._changes.edits.setdefault(sheet, []).extend(blocks)
+
+    def fold(self, sheet: str, columns: range, *, is_folded: bool) -> None:
+        """Make these columns a group, and fold or unfold it."""
+        self._changes.columns.setdefault(sheet, {}).update(folding(columns, is_folded=is_folded))
 
     def ensure_can_save(self, target: Path | str | None = None) -> None:
         """Raise an error now, before any long work, if `save` would."""

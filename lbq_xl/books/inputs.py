@@ -21,7 +21,7 @@ def input_sheets(book: Readable) -> dict[str, str]:
 
 
 def input_grids(book: Readable) -> dict[str, Grid]:
-    """The cells of each input sheet, by the layout's name for it. A sheet of a later format is not read, so has none."""
+    """The cells of each input sheet, by the layout's name for it. One of a later format is not read, so has none."""
     version = format_version(book)
     return {
         name: replace(Grid(sheet, {}) if name in later_sheets(version) else book.read(sheet), format_version=version)

@@ -3,9 +3,9 @@
 import hashlib
 import json
 from collections.abc import Mapping
-from dataclasses import fields, is_dataclass
 
 from lbq_xl.line.model import Line
+from lbq_xl.line.records import Record
 from lbq_xl.sheets import theme
 from lbq_xl.sheets.page import Style
 
@@ -15,7 +15,7 @@ NOTICE_NAME = "lbq_notice"
 """The defined name of the cell on Start that shows the notice."""
 SUMMARY_CELL = (3, 1)
 """Where Summary leaves room for the notice."""
-_COUNTED_WHEN_EMPTY = ("position_costs",)  # as in the fingerprints that workbooks hold already
+_ALWAYS_COUNTED = ("position_costs",)  # as in the fingerprints that workbooks hold already
 
 
 def fingerprint(line: Line) -> str:
@@ -31,9 +31,8 @@ def _canonical(value: object) -> str:
         return f"[{','.join(sorted(map(_canonical, value)))}]"
     if isinstance(value, Mapping):
         return _canonical([f"{key}:{_canonical(item)}" for key, item in value.items()])
-    if is_dataclass(value):
+    if isinstance(value, Record):
         # Unused fields are left out, so that a field added by a later version outdates nothing.
-        given = {f.name: getattr(value, f.name) for f in fields(value) if getattr(value, f.name) != f.default}
-        given = {name: item for name, item in given.items() if item != {} or name in _COUNTED_WHEN_EMPTY}
+        given = {name: getattr(value, name) for name in (*value.given(), *_ALWAYS_COUNTED) if hasattr(value, name)}
         return _canonical(given)
     return json.dumps(value)

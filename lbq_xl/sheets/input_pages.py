@@ -1,13 +1,13 @@
 """Turns a Line into input sheets, laid out as in the template."""
 
-import math
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 
-from lbq_xl.line.model import Inspection, Line
+from lbq_xl.line.model import Line
 from lbq_xl.line.results import DEFAULT_TIME_LIMIT
 from lbq_xl.sheets import layout, theme
 from lbq_xl.sheets.grid import Position
+from lbq_xl.sheets.input_values import Values, cell_content, marks_of, named_values, table_values
 from lbq_xl.sheets.layout import Input, Matrix, Table
 from lbq_xl.sheets.measure import wrapped_heights
 from lbq_xl.sheets.number_formats import MONEY_FORMAT
@@ -17,16 +17,15 @@ HEADER_ROW = 4
 """Above it are a title, a hint, and a row of column hints or of the tests' descriptions."""
 FIRST_TEST_COLUMN = 3
 
-Values = Mapping[str, object]
-"""One row of a table, or all of Costs and Settings, by the field of each input."""
-
 NAMED_ROW_HEADERS = (layout.NAME.header, layout.VALUE.header)
 MATRIX_HEADERS = (layout.CORNER, layout.TASKS["description"].header)
 MATRIX_WIDTHS = (11, 34)
 MARK_WIDTH = 6.5
 
+HINT_STYLE = Style(size=9, colour=theme.MUTED, wrap=True, fill=theme.PANEL, align="left", indent=1)
+
 _BEHIND_RESULTS = "The inputs behind the results."
-_WIDTHS = {"id": 14, "text": 36, "tasks": 22, "tests": 22}
+_WIDTHS = {"id": 14, "text": 36, "tasks": 22, "tests": 22, "name": 20, "names": 20}
 
 
 def width_of(entry: Input) -> float:
@@ -39,11 +38,43 @@ def style_of(entry: Input, money_format: str = MONEY_FORMAT, time_format: str = 
     A rate is not a percentage cell, in which Excel takes a typed 0.02 for 0.02%.
     """
     if not entry.is_number:
-        is_id = entry.kind in ("id", "tasks", "tests")
+        is_id = entry.kind in ("id", "tasks", "tests", "name", "names")
         wrap = entry.kind != "choice"  # the filled cell beside it would cut off what is too long
         return replace(theme.BODY, number_format="@" if is_id else "General", align="left", indent=1, wrap=wrap)
-    number_format = {"money": money_format, "time": time_format, "period": time_format}.get(entry.kind, "General")
+    number_format = {"money": money_format, "time": time_format, "period": time_format, "spread": time_format}.get(
+        entry.kind, "General"
+    )
     return replace(theme.BODY, number_format=number_format, align="right")
+
+
+def header_style(entry: Input) -> Style:
+    below = style_of(entry)
+    return replace(theme.HEADER, align=below.align, indent=below.indent)
+
+
+def folded_columns(table: Table) -> range:
+    """The template folds away the columns of Tasks and Tests that a line of one product by hand can do without."""
+    return range(len(table.in_format(1).inputs) + 1, len(table.inputs) + 1)
+
+
+def uses_folded_columns(line: Line) -> dict[Table, bool]:
+    rows = {table.name: rows for table, rows in table_values(line).items()}
+    return {t: any(entry.since > 1 for entry in _used(t, rows[t.name])) for t in (layout.TASKS, layout.TESTS)}
+
+
+def new_columns(inputs: Sequence[Input], corner: Position, rows: int, *, has_hints: bool) -> list[Block]:
+    """Headers from this corner on, with their hints above and so many empty input cells below."""
+    top, left = corner
+    blocks = [
+        Block(corner, [[entry.header for entry in inputs]], [header_style(entry) for entry in inputs]),
+        Block(
+            (top + 1, left),
+            [[None] * len(inputs)] * rows,
+            [replace(style_of(entry), fill=theme.INPUT_FILL) for entry in inputs],
+        ),
+        Block((top - 1, left), [[entry.hint for entry in inputs]] * has_hints, [HINT_STYLE] * len(inputs)),
+    ]
+    return [block for block in blocks if inputs and block.rows]
 
 
 def title_of(sheet: Table | Matrix) -> str:
@@ -60,23 +91,28 @@ def is_value_cell(sheet: str, position: Position) -> bool:
 
 
 def table_rows(inputs: Sequence[Input], rows: Sequence[Values]) -> list[list[Content]]:
-    return [[_content(entry, row.get(entry.field)) for entry in inputs] for row in rows]
+    return [[cell_content(entry, row.get(entry.field)) for entry in inputs] for row in rows]
 
 
 def input_blocks(
-    line: Line, position_cost: float | None = None, blank: Collection[tuple[int, str]] = ()
+    line: Line,
+    position_cost: float | None = None,
+    blank: Collection[tuple[int, str]] = (),
+    settings: Values | None = None,
 ) -> dict[str, list[Block]]:
     """The line's values for each sheet of the template, which has the headers and styles already.
 
     A `position_cost` goes on Costs, and CP then holds only the costs that differ from it. `blank` has the cells of
-    Tasks to leave empty, by the task's index and the field.
+    Tasks to leave empty, by the task's index and the field. `settings` replace rows of Costs and Settings.
     """
     first_row = HEADER_ROW + 1
-    tables = _tables(line)
+    tables = table_values(line)
+    tasks = next(iter(tables.values()))
     for index, field in blank:
-        tables[layout.TASKS][index][field] = None
+        tasks[index][field] = None
     blocks = {table.name: _table_blocks(table, rows) for table, rows in tables.items()}
-    values = {**_line_values(line), "position_cost": position_cost, "time_limit": DEFAULT_TIME_LIMIT, "solver": "auto"}
+    usual = {"position_cost": position_cost, "time_limit": DEFAULT_TIME_LIMIT, "solver": "auto"}
+    values = {**named_values(line), **usual, "repeat_checks": line.repeat_checks, **(settings or {})}
     for table in (layout.COSTS, layout.SETTINGS):
         blocks[table.name] = [Block((first_row, 2), [[value] for value in table_rows(table.inputs, [values])[0]])]
     for matrix, marks in _marks(line, position_cost):
@@ -85,11 +121,13 @@ def input_blocks(
 
 
 def _table_blocks(table: Table, rows: Sequence[Values]) -> list[Block]:
-    """The values, and a height for each row whose text wraps in the template's columns."""
+    """The columns of models and limits, the values, and a height for each row whose text wraps."""
+    further = [entry for entry in table.inputs if entry.owner]
+    columns = new_columns(further, (HEADER_ROW, len(table.inputs) - len(further) + 1), len(rows), has_hints=True)
     values = Block((HEADER_ROW + 1, 1), table_rows(table.inputs, rows))
     styled = replace(values, styles=[style_of(entry) for entry in table.inputs])
     heights = wrapped_heights(Page(table.name, [styled], [width_of(entry) for entry in table.inputs]))
-    return [values, *(Block((row, 1), [[]], height=height) for row, height in heights.items())]
+    return [*columns, values, *(Block((row, 1), [[]], height=height) for row, height in heights.items())]
 
 
 def input_pages(line: Line, money_format: str = MONEY_FORMAT, time_format: str = "General") -> list[Page]:
@@ -99,9 +137,9 @@ def input_pages(line: Line, money_format: str = MONEY_FORMAT, time_format: str =
         return [style_of(entry, money_format, time_format) for entry in inputs]
 
     pages = []
-    for table, rows in _tables(line).items():
+    for table, rows in table_values(line).items():
         if used := _used(table, rows):
-            headers = [replace(theme.HEADER, align=style.align, indent=style.indent) for style in styles(used)]
+            headers = [header_style(entry) for entry in used]
             body = [
                 Block((HEADER_ROW, 1), [[entry.header for entry in used]], headers, height=28),
                 Block((HEADER_ROW + 1, 1), table_rows(used, rows), styles(used)),
@@ -109,14 +147,14 @@ def input_pages(line: Line, money_format: str = MONEY_FORMAT, time_format: str =
             pages.append(_page(table, body, [width_of(entry) for entry in used]))
     tasks, tests = ({thing.id: thing.description for thing in things} for things in (line.tasks, line.tests))
     pages += [matrix_page(each, tasks, tests, marks) for each, marks in _marks(line, None) if marks]
-    values = _line_values(line)
+    values = named_values(line)
     for table in (layout.COSTS, layout.SETTINGS):
         used = _used(table, [values])
         body = [Block((HEADER_ROW, 1), [NAMED_ROW_HEADERS], [theme.HEADER, replace(theme.HEADER, align="right")])]
         for row, (entry, style) in enumerate(zip(used, styles(used), strict=True), HEADER_ROW + 1):
-            cells = [entry.header, _content(entry, values[entry.field])]
+            cells = [entry.header, cell_content(entry, values[entry.field])]
             body.append(Block((row, 1), [cells], [theme.BODY, replace(style, align="right", indent=0)]))
-        pages.append(_page(table, body, [22, 16]))
+        pages.append(_page(table, body, [26, 16]))
     return sorted(pages, key=lambda page: layout.LINE_SHEETS.index(page.name))
 
 
@@ -143,48 +181,12 @@ def matrix_page(
 
 
 def _used(table: Table, rows: Sequence[Values]) -> list[Input]:
-    return [entry for entry in table.inputs if any(_content(entry, row.get(entry.field)) is not None for row in rows)]
-
-
-def _tables(line: Line) -> dict[Table, list[dict[str, object]]]:
-    """A column of nothing but zeros is left blank, unless the reader would ask for it."""
-    has_defects = any(task.defect_rate for task in line.tasks)
-    derives_repair = any(test.repair_cost is None for test in line.tests)
-    is_asked_for = {
-        "defect_rate": False,
-        "external_failure_cost": has_defects,
-        "final_repair_cost": has_defects and line.final_test_cost is not None,
-        "inline_repair_cost": derives_repair,
-        "fixed_repair_cost": derives_repair,
-    }
-
-    def rows(things: Sequence[object]) -> list[dict[str, object]]:
-        blank = {
-            field: None
-            for field, is_asked in is_asked_for.items()
-            if not is_asked and not any(getattr(thing, field, 0) for thing in things)
-        }
-        return [vars(thing) | blank for thing in things]
-
-    return {layout.TASKS: rows(line.tasks), layout.TESTS: rows(line.tests), layout.RULES: rows(line.rules)}
-
-
-def _line_values(line: Line) -> Values:
-    return vars(line) | {
-        "cycle_time": line.cycle_time if math.isfinite(line.cycle_time) else None,
-        "move_cost": line.move_cost or None,
-        "current_final_test": line.current_final_test or None,
-    }
-
-
-def _content(entry: Input, value: object) -> Content:
-    if value is None:
-        return None
-    if entry.kind == "choice":
-        return next(label for label, meaning in entry.choices.items() if meaning == value)
-    if isinstance(value, tuple):
-        return ("; " if any("," in name for name in value) else ", ").join(value) or None
-    return float(value) if isinstance(value, int | float) else str(value) or None
+    """A limit keeps its column, though it be empty: the reader asks for it."""
+    return [
+        entry
+        for entry in table.inputs
+        if any(entry.kind == "amount" or cell_content(entry, row.get(entry.field)) is not None for row in rows)
+    ]
 
 
 def _labels(line: Line) -> list[Block]:
@@ -200,12 +202,6 @@ def _marks(line: Line, position_cost: float | None) -> Iterator[tuple[Matrix, li
         cells = [
             Block((row_of[task], column), [[float(value)]])
             for column, test in enumerate(line.tests, FIRST_TEST_COLUMN)
-            for task, value in _marks_of(test, matrix, position_cost).items()
+            for task, value in marks_of(test, matrix, position_cost).items()
         ]
         yield matrix, cells
-
-
-def _marks_of(test: Inspection, matrix: Matrix, position_cost: float | None) -> Mapping[str, float]:
-    if matrix is layout.CP:
-        return {task: cost for task, cost in test.position_costs.items() if cost != position_cost}
-    return dict.fromkeys(getattr(test, matrix.field), 1.0)

@@ -1,7 +1,7 @@
 """The input sheets, stated once: their names, columns and named rows, and what each means."""
 
 import dataclasses
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 from typing import Literal, get_args
 
@@ -41,6 +41,11 @@ class Input:
     since: int = 1
     unit_of: str = ""
 
+    @property
+    def owner(self) -> str:
+        """The model, kind of equipment or limit that it is for, if any."""
+        return self.field.partition(":")[2]
+
     def of(self, name: str) -> "Input":
         """This input for one model, kind of equipment or limit."""
         return replace(self, header=f"{self.header}: {name}", field=keyed(self.field, name))
@@ -79,9 +84,9 @@ class Table:
         inputs, per_model = (tuple(e for e in each if e.since <= version) for each in (self.inputs, self.per_model))
         return replace(self, inputs=inputs, per_model=per_model)
 
-    def widened(self, models: Iterable[str], limits: Iterable[str] = ()) -> "Table":
+    def widened(self, models: Collection[str], limits: Collection[str] = ()) -> "Table":
         """With the columns of these models and limits."""
-        of_models = [entry.of(model) for model in models for entry in self.per_model]
+        of_models = [entry.of(model) for entry in self.per_model for model in models]
         of_limits = [replace(USES.of(limit), header=limit) for limit in limits]
         return replace(self, inputs=(*self.inputs, *of_models, *of_limits))
 
@@ -127,7 +132,7 @@ USES = Input("Uses", "uses", "amount", "How much of this limit it takes up. Blan
 
 TASKS = Table(
     "Tasks",
-    "One row per assembly task. Only Task and Time are required.",
+    "One row per assembly task. Only Task and Time are required. The + above column O unfolds five more columns.",
     (
         Input("Task", "id", "id", "The task's own ID, such as 10 or OP 10."),
         Input("Description", "description", "text", "What is done, in your words. It is shown in the results."),
@@ -149,7 +154,7 @@ TASKS = Table(
 
 TESTS = Table(
     "Tests",
-    "One row per test that could be put on the line. Mark the tasks that it checks on OT.",
+    "One row per test on offer. Mark the tasks that it checks on OT. The + above column K unfolds two more columns.",
     (
         Input("Test", "id", "id", "The test's own ID, such as T1."),
         Input("Description", "description", "text", "What is tested, in your words. It is shown in the results."),
@@ -352,7 +357,7 @@ LISTS = (MODELS, EQUIPMENT, LIMITS)
 
 SCENARIOS = Table(
     "Scenarios",
-    "One row per what-if. A column may be any name from Costs or Settings, or Share: MODEL. A blank keeps the workbook's value.",
+    "One row per what-if. Head a column with any name from Costs or Settings, or Share: MODEL. Blank: no change.",
     (
         Input("Scenario", "name", "id", "A name for this what-if."),
         *COSTS.inputs,

@@ -70,7 +70,7 @@ def test_any_cells(seed):
             if reading.line:
                 ensure_valid(reading.line)
         with suppress(InputError):
-            read_ids(book)
+            read_ids(readings[0].survey)
         with suppress(InputError):
             assert read_task_list([book["Tasks"], book["Links"], book["Costs"]], {}).line.tasks
 

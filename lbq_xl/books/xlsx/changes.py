@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from lbq_xl.books.xlsx import workbook
+from lbq_xl.books.xlsx.columns import Column, with_columns
 from lbq_xl.books.xlsx.dependents import refresh_dependents
 from lbq_xl.books.xlsx.drawings import redraw
 from lbq_xl.books.xlsx.package import Package, element
@@ -28,6 +29,7 @@ class Changes:
     hidden: set[str] = field(default_factory=set)
     edits: dict[str, list[Block]] = field(default_factory=dict)
     names: dict[str, str] = field(default_factory=dict)
+    columns: dict[str, dict[int, Column]] = field(default_factory=dict)
 
     def blocks(self) -> dict[str, list[Block]]:
         """All that goes on each sheet that changes, in order."""
@@ -48,6 +50,8 @@ def changed(data: bytes, changes: Changes, suffix: str) -> bytes:
     for name in blocks:
         heights = wrapped_heights(changes.pages[name]) if name in changes.pages else {}
         package.put(sheets[name], with_blocks(package.text(sheets[name]), blocks[name], styles, heights))
+    for name, columns in changes.columns.items():
+        package.put(sheets[name], with_columns(package.plain(sheets[name]), columns))
     for name, page in changes.pages.items():
         redraw(package, sheets[name], page, cells)
     refresh_dependents(package, cells, {name: _cells(edits) for name, edits in changes.edits.items()})

@@ -12,13 +12,14 @@ from html import escape, unescape
 from openpyxl.formula.translate import Translator
 from openpyxl.utils.cell import column_index_from_string
 
+from lbq_xl.books.xlsx.columns import columns_of
 from lbq_xl.books.xlsx.package import attributes, element
 from lbq_xl.books.xlsx.stored_values import typed_xml
 from lbq_xl.sheets.grid import Position, cell_name
 from lbq_xl.sheets.page import Block, Content, Style
 
 _TALLEST_ROW = 409
-_DATA, _ROW, _CELL, _COLUMN, _SIZE = map(element, ("sheetData", "row", "c", "col", "dimension"))
+_DATA, _ROW, _CELL, _SIZE = map(element, ("sheetData", "row", "c", "dimension"))
 _SHARED_FORMULA = re.compile(r'<f [^>]*\bt="shared"[^>]*?(?:/>|>([^<]*)</f>)')
 
 Written = Mapping[int, tuple[Content, int | None]]
@@ -42,8 +43,7 @@ def with_blocks(sheet: str, blocks: Sequence[Block], styles: Mapping[Style, int]
     data = _DATA.search(sheet)
     assert data  # every worksheet has one
     rows = dict(_numbered(_ROW.finditer(_unshared(data[0], written))))
-    columns = [attributes(column[0]) for column in _COLUMN.finditer(sheet, 0, data.start())]
-    column_styles = {at: c["style"] for c in columns if "style" in c for at in range(int(c["min"]), int(c["max"]) + 1)}
+    column_styles = {number: column["style"] for number, column in columns_of(sheet).items() if "style" in column}
     for row, cells in written.items():
         rows[row] = _with_cells(row, rows.get(row, "<row/>"), cells, heights.get(row, {}), column_styles)
     body = "".join(rows[row] for row in sorted(rows))

@@ -8,7 +8,7 @@ from pathlib import Path
 import excelize
 
 from lbq_xl.actions import scenarios, solving, wording
-from lbq_xl.actions.creating import set_example_note
+from lbq_xl.actions.creating import set_example_note, write_line
 from lbq_xl.actions.memory import Record, as_result, keep, recall
 from lbq_xl.actions.results import republish
 from lbq_xl.books.file import FileBook
@@ -90,8 +90,7 @@ def _unsolved(folder: Path) -> Path:
     finally:
         file.close()
     with FileBook(path) as book:
-        for sheet, blocks in input_blocks(example.LINE, example.POSITION_COST).items():
-            book.edit(sheet, blocks)
+        write_line(book, example.LINE, input_blocks(example.LINE, example.POSITION_COST))
         set_example_note(book, EXAMPLE_NOTE)
         book.edit(layout.SCENARIOS.name, [Block((HEADER_ROW + 1, 1), table_rows(SCENARIO_COLUMNS, example.SCENARIOS))])
         book.save()

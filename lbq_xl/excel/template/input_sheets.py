@@ -47,28 +47,29 @@ def add_input_sheets(file: Any) -> None:
     _add_named_rows(file, layout.COSTS)
     _add_named_rows(file, layout.SETTINGS)
     _add_table(file, layout.RULES, layout.RULES.inputs)
+    for table in layout.LISTS:
+        _add_table(file, table, table.inputs)
     _add_table(file, layout.SCENARIOS, SCENARIO_COLUMNS)
 
 
 def _add_table(file: Any, table: Table, inputs: Sequence[Input]) -> None:
     sheet = add_sheet(file, table.name, theme.TEST_AMBER)
     widths = [input_pages.width_of(entry) for entry in inputs]
-    if table in (layout.RULES, layout.SCENARIOS):
+    if table in (layout.RULES, layout.SCENARIOS, *layout.LISTS):
         widths[0] = 32
+    if table in layout.LISTS:
+        widths[1] = 28
     sheet.set_widths(widths)
+    if table.per_model:  # room for the columns of models and limits
+        file.set_col_width(table.name, column_letters(len(widths) + 1), "CZ", 16)
     # Styles on whole columns reach every row that a planner may type in, and cost the file nothing.
     for column, entry in enumerate(inputs, 1):
         file.set_col_style(table.name, column_letters(column), _input_style(sheet, input_pages.style_of(entry)))
     _head(sheet, table)
     for column, entry in enumerate(inputs, 1):
-        below = input_pages.style_of(entry)
-        hint = sheet.style(replace(_HINT, fill=theme.PANEL, align="left", indent=1), sides=theme.WHITE, vertical="top")
+        hint = sheet.style(input_pages.HINT_STYLE, sides=theme.WHITE, vertical="top")
         sheet.put((HEADER_ROW - 1, column), entry.hint, hint)
-        sheet.put(
-            (HEADER_ROW, column),
-            entry.header,
-            sheet.style(replace(theme.HEADER, align=below.align, indent=below.indent)),
-        )
+        sheet.put((HEADER_ROW, column), entry.header, sheet.style(input_pages.header_style(entry)))
         _validate(sheet, entry, cell_name((_FIRST_ROW, column)), cell_name((_LAST_ROW, column)))
     heights = (text_height(entry.hint, width - 1, _HINT.size) for entry, width in zip(inputs, widths, strict=True))
     sheet.set_height(HEADER_ROW - 1, round(max(heights)) + 2)
@@ -78,7 +79,7 @@ def _add_table(file: Any, table: Table, inputs: Sequence[Input]) -> None:
 
 def _add_named_rows(file: Any, table: Table) -> None:
     sheet = add_sheet(file, table.name, theme.TEST_AMBER)
-    sheet.set_widths((22, 16, 72))
+    sheet.set_widths((26, 16, 72))
     _head(sheet, table)
     sheet.set_height(HEADER_ROW - 1, 8)
     sheet.set_height(HEADER_ROW, 22)
@@ -134,6 +135,9 @@ def _add_matrix(file: Any, matrix: Matrix) -> None:
         sheet.shade(cells, f'LEFT({description},{len(flag)})="{flag}"', _look(theme.WHITE, theme.ALERT_RED))
     if matrix is layout.CP:
         check = _number_check("decimal", 0, "Enter a cost of 0 or more.")
+    elif matrix is layout.OT:
+        condition = f'IF(ISNUMBER({cell}),AND({cell}>=0,{cell}<=1),OR({cell}="x",{cell}=TRUE))'
+        check = _formula_check(condition, "Enter 1 or x for a mark, a share such as 80%, or leave it blank.")
     else:
         check = _formula_check(
             f'OR({cell}=1,{cell}=0,{cell}="x",{cell}=TRUE)', "Enter 1 or x for a mark, or leave it blank."

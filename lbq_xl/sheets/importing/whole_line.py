@@ -7,7 +7,7 @@ from lbq_xl.line.problems import counted, listed
 from lbq_xl.sheets.grid import Grid
 from lbq_xl.sheets.importing.columns import OPTIONAL
 from lbq_xl.sheets.importing.task_list import TaskList
-from lbq_xl.sheets.layout import LINE_SHEETS, SCENARIOS, SETTINGS
+from lbq_xl.sheets.layout import LINE_SHEETS, SCENARIOS, SEARCH_SETTINGS, SETTINGS
 from lbq_xl.sheets.reading import read_line
 
 
@@ -21,7 +21,7 @@ def whole_line(grids: Mapping[str, Grid], cycle_time: float | None) -> TaskList 
         ("Sheets", listed([grids[name].name for name in LINE_SHEETS if name in grids])),
         ("With", f"{counted(len(line.tests), 'test')} and {counted(len(line.rules), 'rule')}"),
     ]
-    left_out = [SETTINGS[field].header for field in ("time_limit", "solver") if field in cells.named]
+    left_out = [SETTINGS[field].header for field in SEARCH_SETTINGS if field in cells.named]
     if left_out := left_out + [SCENARIOS.name] * (SCENARIOS.name in grids):
         taken.append(("Left out", listed(left_out)))
     rows = enumerate(cells.tasks.rows)

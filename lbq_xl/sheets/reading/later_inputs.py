@@ -33,9 +33,9 @@ def look_alike_labels(labels: Iterable[Cell], table: Table, noun: str = "column"
 
 def look_alike_warning(found: LookAlikes, version: int) -> Problem:
     what = list(dict.fromkeys(found.values()))
-    verbs = ("are", "change", "them") if len(what) > 1 else ("is", "changes", "it")
+    verdict = "are your own and change" if len(what) > 1 else "is your own and changes"
     message = (
-        f"this workbook is in format {version}, so {listed(what, most=30)} {verbs[0]} your own and {verbs[1]} no result. "
-        f"To have {verbs[2]} read, upgrade to format {FORMAT_VERSION}: {HOW_TO_UPGRADE} with --adopt."
+        f"this workbook is in format {version}, so {listed(what, most=30)} {verdict} no result. "
+        f"Such inputs are read from format {FORMAT_VERSION} on. To upgrade, {HOW_TO_UPGRADE} with --adopt."
     )
     return Problem(message, places=tuple(found)[:12], is_warning=True)

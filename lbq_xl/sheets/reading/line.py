@@ -119,7 +119,8 @@ def read_survey(base: Survey, changes: Row) -> Reading:
     note_free_blanks(line, places, notes)
     money_format = values.money_format(_money_cells(numbers), notes)
     problems = in_order([*base.problems, *notes.problems, *judged])
-    times = [cycle, *(time for each in (*line.tasks, *line.tests) for time in (each.time, *each.model_times.values()))]
+    operations: list[Task | Inspection] = [*line.tasks, *line.tests]
+    times = [cycle, *(time for each in operations for time in (each.time, *each.model_times.values()))]
     return Reading(
         line if all(problem.is_warning for problem in problems) else None,
         problems,

@@ -81,4 +81,5 @@ def _position_costs(cells: Survey, named: Record, values: Values, notes: Notes) 
                 "Enter one on CP, or Position cost on the Costs sheet.",
                 cells.marks[PR.name][task, test],
             )
-    return {pair: costs.get(pair, named.get("position_cost", 0.0)) for pair in dearer}
+    usual: float = named.get("position_cost", 0.0)
+    return {pair: costs.get(pair, usual) for pair in dearer}

@@ -200,15 +200,20 @@ def with_shared_units(row: Row, inputs: Iterable[Input]) -> Row:
     return cells
 
 
+def near_input(label: Cell, absent: Sequence[Input], likeness: float = _SURELY_MEANT) -> Input | None:
+    """The input that this name may be a slip for."""
+    name = name_and_unit(label.text)[0]
+    inputs = {key(entry.header): entry for entry in absent if ":" in name or ": " not in entry.header}
+    near = difflib.get_close_matches(key(name), inputs, n=1, cutoff=likeness)
+    return inputs[near[0]] if near else None
+
+
 def note_near_name(label: Cell, absent: Sequence[Input], notes: Notes) -> bool:
     """Say so if a name that would be ignored looks like a slip for an input that is absent."""
-    is_of_model = ":" in name_and_unit(label.text)[0]
-    headers = {key(entry.header): entry.header for entry in absent if is_of_model or ": " not in entry.header}
-    typed = key(name_and_unit(label.text)[0])
-    for cutoff, note in ((_SURELY_MEANT, notes.error), (_PERHAPS_MEANT, notes.warn)):
-        if near := difflib.get_close_matches(typed, headers, n=1, cutoff=cutoff):
+    for likeness, note in ((_SURELY_MEANT, notes.error), (_PERHAPS_MEANT, notes.warn)):
+        if near := near_input(label, absent, likeness):
             note(
-                f"{quoted(label.text)} is not a name that lbq-xl reads. Did you mean {headers[near[0]]}? "
+                f"{quoted(label.text)} is not a name that lbq-xl reads. Did you mean {near.header}? "
                 "Correct it or, if it is your own, name it differently.",
                 label,
             )

@@ -64,7 +64,7 @@ class Values:
             case "ppm":
                 return float(self._share(cell, plain="ppm") / _SHARES["ppm"])
             case "amount":
-                return self._amount(cell, limit=entry.field.partition(":")[2])
+                return self._amount(cell, limit=entry.owner)
             case "whole":
                 return self._whole(cell)
         return float(self._plain(cell))

@@ -85,7 +85,7 @@ def test_the_results_in_it_are_those_of_solving_it_today(records):
 def test_the_example_reads_without_a_warning_and_has_the_papers_tests_and_cost_levels():
     with FileReader(template_path()) as book:
         grids = input_grids(book)
-        assert book.names()["lbq_format"] == "1"
+        assert book.names()["lbq_format"] == "2"
     reading = read_line(grids)
     assert (reading.line, list(reading.problems)) == (example.LINE, [])
     assert (len(reading.line.tasks), reading.line.rules) == (18, ())
@@ -132,7 +132,9 @@ def test_no_cell_depends_on_the_worksheet_functions(package):
     assert not [formula for formula in formulas if "LBQ_" in formula.upper()]
 
 
-@pytest.mark.parametrize("table", [layout.TASKS, layout.TESTS, layout.RULES], ids=lambda table: table.name)
+@pytest.mark.parametrize(
+    "table", [layout.TASKS, layout.TESTS, layout.RULES, *layout.LISTS], ids=lambda table: table.name
+)
 def test_input_columns_are_shaded_validated_and_hinted_far_beyond_the_example(workbook, table):
     sheet = workbook[table.name]
     assert sheet.freeze_panes == "B5"
@@ -143,6 +145,7 @@ def test_input_columns_are_shaded_validated_and_hinted_far_beyond_the_example(wo
         assert (header.value, check.prompt, sheet[f"{letter}3"].value) == (entry.header, entry.hint, entry.hint)
         assert column.fill.fill_type == "solid"
         is_text = header.value in ("Task", "Test", "Tasks", "Tests", "Predecessors")
+        is_text |= header.value in ("Equipment", "Choice", "Option", "Model", "Limit")
         assert (column.number_format == "@") == is_text
         assert bool(check.type) or is_text or header.value == "Description"
 

@@ -7,7 +7,7 @@ import pytest
 
 from lbq_xl.line.model import Plan, Rule
 from lbq_xl.sheets.reading import read_ids, read_scenarios
-from tests.sheets.reading.typed_sheets import LINE, Shown, clock, grids, line_of, plain, read, remarks, sheets
+from tests.sheets.reading.typed_sheets import LINE, Shown, clock, line_of, plain, read, remarks, sheets
 
 RULES = ["Rule", "Tasks", "Tests", "From station", "To station"]
 
@@ -177,5 +177,5 @@ def test_a_misspelt_scenario_column_is_not_ignored():
 
 
 def test_ids_can_be_read_while_values_are_still_wrong():
-    tasks, tests = read_ids(grids(sheets({"Tasks!C2": "soon"})))
+    tasks, tests = read_ids(read(sheets({"Tasks!C2": "soon"})).survey)
     assert (tasks, tests) == ({"1": "Frame", "2": "Motor", "3": "Cable", "4": "Cover"}, {"T1": "", "T2": ""})
