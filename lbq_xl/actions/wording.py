@@ -32,7 +32,9 @@ def plan_in_words(outcome: Evaluation, money_format: str) -> str:
         work = "only the final test" if plan.final_test else "no tests"
     pace = f", at a cycle time of {outcome.line.cycle_time:,.10g}" if outcome.line.goal == "shortest cycle" else ""
     cost = shown(outcome.total_cost, fitted(money_format, [outcome.total_cost]))
-    return f"{cost} per unit, with {counted(plan.stations, 'station')} and {work}{pace}."
+    operators = sum(outcome.operators)
+    stations = counted(plan.stations, "station") + (f", {operators:,} operators" if operators > plan.stations else "")
+    return f"{cost} per unit, with {stations} and {work}{pace}."
 
 
 def solved(result: Result, money_format: str) -> str:

@@ -55,6 +55,7 @@ class Station:
     ceiling: float
     in_time: float
     bounded_by: str
+    is_overloaded: bool
 
 
 @dataclass(frozen=True)
@@ -190,6 +191,7 @@ def _station(line: Line, number: int, there: Sequence[Work]) -> Station:
         ceiling=capacity.ceiling_time(line, operators),
         in_time=min(capacity.chances_in_time(line, load, operators)),
         bounded_by=_bound(line, there, load, operators),
+        is_overloaded=capacity.operators_for(line, load) > operators,
     )
 
 

@@ -11,8 +11,9 @@ from lbq_xl.sheets import theme
 from lbq_xl.sheets.page import Area, Block, Chart, Content, Page, Style
 from lbq_xl.sheets.report import sentences
 from lbq_xl.sheets.report.context import Context
+from lbq_xl.sheets.report.decisions import figures_of, further_columns
 from lbq_xl.sheets.report.formats import COUNT, PERCENT, exact, fitted, percent
-from lbq_xl.sheets.report.table import Column, heading, paragraph, table, widths
+from lbq_xl.sheets.report.table import Column, heading, insert, paragraph, table, widths
 
 COMPARISON = "Comparison"
 
@@ -21,7 +22,17 @@ _METHODS = {
     "CONF-P": "is the usual way: it chooses the tests that pay for themselves, then balances onto the fewest stations.",
     "CONF-KL": "does the same, but while choosing it charges each test for its share of a station's time.",
 }
-_TERM_COLOURS = (theme.TASK_BLUE, theme.TEST_AMBER, theme.ALERT_RED, theme.GOOD_GREEN, "8FC9A6", "7A5BA6", theme.MUTED)
+_TERM_COLOURS = (
+    theme.TASK_BLUE,
+    theme.TEST_AMBER,
+    theme.ALERT_RED,
+    theme.GOOD_GREEN,
+    "8FC9A6",
+    "7A5BA6",
+    theme.MUTED,
+    theme.NAVY,
+    "C9A27E",
+)
 _SENTENCE_ROW, _PLANS_ROW, _TERMS_ROW, _CHART_ROW, _METHODS_ROW = 4, 6, 11, 16, 18
 _MOST_TESTS_NAMED = 25
 _NARROWEST_COLUMN = 16.0
@@ -45,7 +56,10 @@ def comparison_page(comparison: Comparison, context: Context) -> Page:
         Column("Defective ppm", fitted(COUNT, [plan.defective_ppm for plan in plans.values()])),
         Column("Proved", indented=True),
     ]
-    plan_rows = [[name, *_figures(comparison, plan, is_baseline=name != "LBQ")] for name, plan in plans.items()]
+    plan_rows: list[list[Content]] = [
+        [name, *_figures(comparison, plan, is_baseline=name != "LBQ")] for name, plan in plans.items()
+    ]
+    insert(plan_columns, plan_rows, len(plan_columns), further_columns([figures_of(plan) for plan in plans.values()]))
     names = [term.name for term in terms(comparison.lbq.line, comparison.lbq.costs)]
     term_columns = [Column("Cost per unit"), *(Column(name, money) for name in (*names, "Total"))]
     term_rows: list[list[Content]] = [

@@ -31,4 +31,6 @@ class Context:
     def time(self, outcome: Evaluation) -> str:
         """One format that shows every time of this line."""
         line = outcome.line
-        return exact(self.time_format, [line.cycle_time, *(t.time for t in line.tasks), *(t.time for t in line.tests)])
+        times = [work.time_for(model) for work in line.operations for model in line.shares]
+        tenths = [1.1] if len(line.shares) > 1 else []  # a time weighted by share is seldom whole
+        return exact(self.time_format, [line.cycle_time, *times, *tenths])

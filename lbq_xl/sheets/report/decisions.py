@@ -1,10 +1,12 @@
 """What a plan decides, in brief, and how that differs from another plan."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from lbq_xl.line.problems import counted, listed
 from lbq_xl.line.results import Evaluation
+from lbq_xl.sheets.report.formats import COUNT
+from lbq_xl.sheets.report.table import Column, Filled
 
 _MOST_TESTS_NAMED = 12
 
@@ -30,7 +32,16 @@ class Figures:
 def figures_of(outcome: Evaluation) -> Figures:
     line, plan = outcome.line, outcome.plan
     tests = [test.id for test in line.tests if test.id in plan.tests]
-    return Figures(outcome.total_cost, plan.stations, line.cycle_time, tests, plan.final_test, outcome.defective_ppm)
+    return Figures(
+        outcome.total_cost,
+        plan.stations,
+        line.cycle_time,
+        tests,
+        plan.final_test,
+        outcome.defective_ppm,
+        sum(outcome.operators),
+        outcome.choices,
+    )
 
 
 def tests_in_words(plan: Figures) -> str:
@@ -38,8 +49,17 @@ def tests_in_words(plan: Figures) -> str:
     return tests + (", then the final test" if plan.final_test else "")
 
 
+def further_columns(plans: Sequence[Figures | None]) -> Iterator[Filled]:
+    """For what only some lines decide."""
+    if any(plan and plan.extra_operators for plan in plans):
+        yield Column("Operators", COUNT), [plan and plan.stations + plan.extra_operators for plan in plans]
+    if any(plan and plan.choices for plan in plans):
+        options = [plan and listed(list(plan.choices.values())) for plan in plans]
+        yield Column("Options taken", widest=22, indented=True), options
+
+
 def change(before: Figures, after: Figures) -> str | None:
-    """For example "1 station more; adds T4; Fix the lid: Clip"."""
+    """For example "1 station more; adds T4; drops T2"."""
     changes = _more(after.stations - before.stations, "station")
     if after.extra_operators != before.extra_operators:
         changes += _more(after.stations + after.extra_operators - before.stations - before.extra_operators, "operator")
@@ -47,7 +67,9 @@ def change(before: Figures, after: Figures) -> str | None:
     for verb, tests, others in (("adds", new, set(old)), ("drops", old, set(new))):
         if different := [test for test in tests if test not in others]:
             changes.append(f"{verb} {listed(different)}")
-    switched = [f"{option} for {name}" for name, option in after.choices.items() if before.choices.get(name) != option]
+    switched = [
+        f"{option} for “{name}”" for name, option in after.choices.items() if before.choices.get(name) != option
+    ]
     changes += [f"takes {listed(switched)}"] if switched else []
     words = "; ".join(changes)
     return words[:1].upper() + words[1:] or None

@@ -1,5 +1,6 @@
 """The table that follows each task's defect down the line, and its Pareto chart."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import accumulate
@@ -9,11 +10,12 @@ from lbq_xl.line.results import Evaluation
 from lbq_xl.sheets import theme
 from lbq_xl.sheets.page import Area, Chart, Content
 from lbq_xl.sheets.report.comparison import scale_format
-from lbq_xl.sheets.report.formats import PERCENT, fitted
+from lbq_xl.sheets.report.formats import PERCENT, fitted, shown
 from lbq_xl.sheets.report.table import Column, Rows
 
 _COST_COLUMN = 7
 _MOST_BARS = 15
+_RARE = 1e-6  # a share that is not worth more decimals in every row
 
 
 @dataclass(frozen=True)
@@ -44,7 +46,9 @@ class DefectTable:
 def defect_table(outcome: Evaluation, tasks: Sequence[tables.Coverage], money: str) -> DefectTable:
     """The costliest escapes come first."""
     tasks = sorted(tasks, key=lambda task: -task.escape_cost)
-    rate = fitted(PERCENT, [task.defect_rate for task in tasks])
+    rate = fitted(
+        PERCENT, [task.defect_rate for task in tasks] + [task.shipped for task in tasks if task.shipped > _RARE]
+    )
     columns = [
         Column("Task", widest=20),
         Column("Description", widest=32),
@@ -57,9 +61,19 @@ def defect_table(outcome: Evaluation, tasks: Sequence[tables.Coverage], money: s
     rows = [_row(task, outcome) for task in tasks]
     costs = [task.escape_cost for task in tasks if task.escape_cost > 0]
     if any(task.defect_rate for task in tasks):
-        columns += [Column("Running total", money)]
-        for row, total in zip(rows, accumulate(task.escape_cost for task in tasks), strict=True):
-            row += [total]
+        columns += [
+            Column("Running total", money),
+            *(Column(name, rate) for name in ("Found in the line", "Found by the final test", "Shipped")),
+        ]
+        for row, task, total in zip(rows, tasks, accumulate(task.escape_cost for task in tasks), strict=True):
+            row += [total, task.found_in_line, task.found_at_final, task.shipped]
+    finds = defaultdict(list)
+    for find in tables.finds(outcome.line, outcome.plan):
+        finds[find.task].append(f"{find.test}: {shown(find.found, rate)}")
+    if any(len(found) > 1 for found in finds.values()):
+        columns.append(Column("Found by each test, in turn", widest=48, indented=True))
+        for row, task in zip(rows, tasks, strict=True):
+            row.append(", ".join(finds[task.task]))
     return DefectTable(columns, rows, costs, money)
 
 

@@ -7,6 +7,7 @@ from decimal import ROUND_HALF_UP, Decimal, localcontext
 
 COUNT = "#,##0"
 PERCENT = "0.0%"
+YIELD = "0.00%"
 
 _TOKEN = re.compile(r'"[^"]*"|\[[^\]]*\]|[\\_*].|[#0?][#0?,]*(?:\.[#0?]*)?|.', re.DOTALL)
 _MOST_DECIMALS = 12

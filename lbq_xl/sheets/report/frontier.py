@@ -11,9 +11,9 @@ from lbq_xl.sheets import theme
 from lbq_xl.sheets.page import Area, Block, Chart, Content, Page
 from lbq_xl.sheets.report.comparison import scale_format
 from lbq_xl.sheets.report.context import Context
-from lbq_xl.sheets.report.decisions import change, figures_of, tests_in_words
+from lbq_xl.sheets.report.decisions import change, figures_of, further_columns, tests_in_words
 from lbq_xl.sheets.report.formats import COUNT, fitted, percent
-from lbq_xl.sheets.report.table import HEADER_ROW, Column, heading, paragraph, table, widths
+from lbq_xl.sheets.report.table import HEADER_ROW, Column, heading, insert, paragraph, table, widths
 
 FRONTIER = "Frontier"
 
@@ -47,6 +47,7 @@ def frontier_page(frontier: Frontier, context: Context) -> Page:
         for number, (plan, step) in enumerate(zip(plans, [(None, None, None), *steps], strict=True), 1)
     ]
     rows += [["Today", *_figures(today), _against_rules(today), None, None, None]] if today else []
+    insert(columns, rows, 5, further_columns([figures_of(each) for each in outcomes]))
     shades = {place: theme.PALE_RED for place, plan in enumerate(plans) if plan.status != "optimal"}
     shades |= {len(plans): theme.PANEL} if today else {}
 

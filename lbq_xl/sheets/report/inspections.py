@@ -12,14 +12,14 @@ from lbq_xl.sheets.measure import paper_height, row_heights
 from lbq_xl.sheets.page import Block, Content, Page
 from lbq_xl.sheets.report.context import Context
 from lbq_xl.sheets.report.defects import DefectTable, defect_table
-from lbq_xl.sheets.report.formats import PERCENT, fitted
+from lbq_xl.sheets.report.formats import PERCENT, YIELD, fitted, shown
 from lbq_xl.sheets.report.table import HEADER_ROW, Column, heading, table, table_page, widths
 
 INSPECTIONS, DEFECTS = "Inspections", "Defects"
 
 _TESTS_NOTE = (
     "Costs are per unit made; for a test that is not chosen, they are what it would cost. Defect cost avoided is what "
-    "the plan's defects would cost more without it. Saving is that less its three costs, before its time on the line."
+    "its finds would otherwise cost. Saving is that less the test's three costs, before its time on the line."
 )
 _DEFECTS_HEADING = "Where each defect ends up, in shares of all units made, with the costliest escapes first"
 _DEFECTS_NOTE = (
@@ -47,11 +47,12 @@ def inspections_pages(outcome: Evaluation, context: Context) -> list[Page]:
     chosen = {place: theme.PALE_AMBER for place, test in enumerate(tests) if test.chosen}
     fitting = widths(columns, rows)
     fitting[: len(defects.columns)] = map(max, fitting, widths(defects.columns, defects.rows))
-    blocks = [*heading(INSPECTIONS, _TESTS_NOTE, fitting), *table(columns, rows, shades=chosen)]
+    note = f"{_TESTS_NOTE} First-pass yield is {shown(outcome.first_pass_yield, YIELD)}."
+    blocks = [*heading(INSPECTIONS, note, fitting), *table(columns, rows, shades=chosen)]
     page = Page(INSPECTIONS, blocks, fitting, landscape=True)
     if sum(row_heights(page)) <= paper_height(page):
         return [_with_defects(page, HEADER_ROW + len(tests) + 1, defects), unused]
-    alone = table_page(INSPECTIONS, f"{_TESTS_NOTE} The sheet {DEFECTS} follows each defect.", columns, rows, chosen)
+    alone = table_page(INSPECTIONS, f"{note} The sheet {DEFECTS} follows each defect.", columns, rows, chosen)
     return [replace(alone, landscape=True), _defects_page(DEFECTS, _DEFECTS_NOTE, defects)]
 
 

@@ -25,7 +25,7 @@ _WIDTHS = (10, 10, 124)
 def line_page(outcome: Evaluation) -> Page:
     line, plan = outcome.line, outcome.plan
     operations, stations = tables.operations(line, plan), tables.stations(line, plan)
-    graph = graph_of(line, operations) if max(len(line.tasks), plan.stations) <= _MOST_CARDS else None
+    graph = graph_of(line, plan, operations) if max(len(plan.tasks), plan.stations) <= _MOST_CARDS else None
     if graph and (layout := lay_out(graph, plan.stations)):
         canvas = draw_graph(layout, stations, {task for test in chosen_tests(line, plan) for task in test.checks})
         guide = "Each panel is a station, with its load as a bar. An arrow leads to a task that must wait."
@@ -36,6 +36,8 @@ def line_page(outcome: Evaluation) -> Page:
         canvas, key = draw_stations(stations, operations), []
         guide = "Too large to draw task by task, so only stations are shown. The Assignments sheet lists their work."
 
+    if any(station.operators > 1 for station in stations):
+        guide += " \N{MULTIPLICATION SIGN}2 marks a station with two operators."
     facts = f"{counted(len(plan.tasks), 'task')} and {counted(len(plan.tests), 'test')} at "
     facts += counted(plan.stations, "station") + (", then the final test." if plan.final_test else ".")
     rows = math.ceil(canvas.height / _ROW_HEIGHT)

@@ -11,9 +11,9 @@ from lbq_xl.sheets import theme
 from lbq_xl.sheets.page import Area, Block, Chart, Content, Page
 from lbq_xl.sheets.report.comparison import scale_format
 from lbq_xl.sheets.report.context import Context
-from lbq_xl.sheets.report.decisions import Figures, change, figures_of, tests_in_words
+from lbq_xl.sheets.report.decisions import Figures, change, figures_of, further_columns, tests_in_words
 from lbq_xl.sheets.report.formats import COUNT, exact, fitted, percent
-from lbq_xl.sheets.report.table import HEADER_ROW, Column, heading, table, widths
+from lbq_xl.sheets.report.table import HEADER_ROW, Column, heading, insert, table, widths
 
 SCENARIO_RESULTS = "Scenario results"
 
@@ -75,10 +75,11 @@ def scenarios_page(rows: Sequence[ScenarioRow], context: Context) -> Page:
     for row in rows:
         contents.append(_contents(row, before))
         before = row.figures or before
+    insert(columns, contents, 8, further_columns([row.figures for row in rows]))
     fitting = widths(columns, contents)
     note = (
-        "The cheapest plan for each row of the Scenarios sheet. A decision is the number of stations and the "
-        f"choice of tests. Solved {context.origin}."
+        "The cheapest plan for each row of the Scenarios sheet. A decision is the number of stations and "
+        f"operators, and the choice of tests and options. Solved {context.origin}."
     )
     header, body = table(columns, contents)
     *main, changed, same, new = body.styles
@@ -101,7 +102,7 @@ def _charts(bottom: int, fitting: Sequence[float], money: str, ppm: str) -> list
     middle = min(range(1, len(fitting)), key=lambda column: abs(sum(fitting[:column]) - sum(fitting[column:])))
     places = product((bottom + 2, bottom + 3), ((1, middle), (middle + 1, len(fitting))))
     subjects = (  # title, first and last column of its figures, colours, number format
-        ("Cost per unit", 10, 11, [theme.TASK_BLUE, theme.TEST_AMBER], money),
+        ("Cost per unit", len(fitting) - 1, len(fitting), [theme.TASK_BLUE, theme.TEST_AMBER], money),
         ("Defective units shipped per million", 5, 5, [theme.MUTED], ppm),
         ("Stations", 3, 3, [theme.NAVY], COUNT),
         ("Tests in the line", 4, 4, [theme.GOOD_GREEN], COUNT),

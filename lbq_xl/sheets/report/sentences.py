@@ -1,5 +1,6 @@
 """What Summary says in words, for a reader who knows neither the paper nor optimisation."""
 
+from lbq_xl.line.choices import done_ids
 from lbq_xl.line.costs import moved_tasks
 from lbq_xl.line.inspection import chosen_tests
 from lbq_xl.line.problems import counted, listed
@@ -57,6 +58,13 @@ def tests_in_use(outcome: Evaluation) -> str:
     return f"{in_line} {'Every unit gets the final test' if plan.final_test else 'There is no final test'}."
 
 
+def options_taken(outcome: Evaluation) -> str:
+    taken = [f"{shortened(option)} for “{shortened(choice)}”" for choice, option in outcome.choices.items()]
+    if len(taken) > _MOST_NAMES:
+        return f"The Assignments sheet names the option taken for each of the {len(taken):,} choices."
+    return f"Option{'s' * (len(taken) > 1)} taken: {listed(taken)}." if taken else ""
+
+
 def against_today(outcome: Evaluation, money: str, time: str) -> str:
     if not isinstance(outcome, Result) or outcome.today is None:
         return ""
@@ -64,7 +72,7 @@ def against_today(outcome: Evaluation, money: str, time: str) -> str:
     moved = len(moved_tasks(outcome.line, outcome.plan))
     moves = f"moves {counted(moved, 'task')}, listed on the Moves sheet" if moved else "moves no task"
     broken = f" Today's line breaks {counted(len(today.broken_rules), 'rule')}." if today.broken_rules else ""
-    if unplaced := len(outcome.line.tasks) - len(today.plan.tasks):
+    if unplaced := len(done_ids(today.line, today.plan)) - len(today.plan.tasks):
         broken += f" It has no station for {counted(unplaced, 'task')}, so its cost may be too low."
     difference = _difference(outcome, today, money) + _other_pace(outcome, today, time)
     return f"Against today's line, this plan {difference}. It {moves}.{broken}"
@@ -123,7 +131,10 @@ def _other_pace(outcome: Evaluation, other: Evaluation, time: str) -> str:
 
 def _cycle(result: Result, time: str) -> str:
     line, bound = result.line, result.cycle_time_bound
-    within = f"With at most {counted(line.max_stations or result.plan.stations, 'station')}"
+    caps = [
+        counted(most, noun) for most, noun in ((line.max_stations, "station"), (line.max_operators, "operator")) if most
+    ]
+    within = f"With at most {listed(caps) or counted(result.plan.stations, 'station')}"
     cycle = shown(line.cycle_time, time)
     if bound is None or bound >= line.cycle_time:
         return f"{within}, no cycle time is shorter than {cycle}."

@@ -1,87 +1,114 @@
-"""Who does what where: the Assignments, Stations and Moves sheets."""
+"""The Stations sheet: how full each station is, of time and of all else that it has only so much of."""
 
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from lbq_xl.line import tables
-from lbq_xl.line.results import Evaluation, Result
+from lbq_xl.line.capacity import has_spread
+from lbq_xl.line.model import Line
+from lbq_xl.line.results import Evaluation
 from lbq_xl.sheets import theme
-from lbq_xl.sheets.page import Area, Chart, Page
+from lbq_xl.sheets.page import Area, Chart, Content, Page
 from lbq_xl.sheets.report.context import Context
-from lbq_xl.sheets.report.formats import PERCENT
-from lbq_xl.sheets.report.table import HEADER_ROW, Column, Rows, table_page
+from lbq_xl.sheets.report.formats import COUNT, PERCENT, exact, fitted, shown
+from lbq_xl.sheets.report.table import HEADER_ROW, Column, Filled, table_page, unzipped
+
+STATIONS = "Stations"
 
 _CHART_WIDTH = 84
 _CHART_ROWS = 22
 
 
-def assignments_page(outcome: Evaluation, context: Context) -> Page:
-    time = context.time(outcome)
-    columns = [
-        Column("Station", "0", centred=True),
-        Column("Order", "0", centred=True),
-        Column("Type"),
-        Column("ID", widest=24),
-        Column("Description"),
-        *(Column(header, time) for header in ("Time", "Start", "Finish")),
-    ]
-    work = tables.operations(outcome.line, outcome.plan)
-    rows: Rows = [[w.station, w.order, w.type, w.id, w.description, w.time, w.start, w.finish] for w in work]
-    shades = {place: theme.PANEL for place, row in enumerate(work) if row.station % 2 == 0}
-    shades |= {place: theme.PALE_AMBER for place, row in enumerate(work) if row.type == "Test"}
-    note = "Each station's work, in an order that can be followed. Start and Finish count from the start of its cycle."
-    return table_page("Assignments", note, columns, rows, shades)
-
-
 def stations_page(outcome: Evaluation, context: Context) -> Page:
-    time, cycle_time = context.time(outcome), outcome.line.cycle_time
-    columns = [
-        Column("Station", "0", centred=True),
-        *(Column(header, time) for header in ("Task time", "Test time", "Cycle time", "Load", "Idle time")),
-        Column("Utilisation", PERCENT),
+    """A line with more to show than its loads leaves the chart to Summary, to print large enough."""
+    line, time = outcome.line, context.time(outcome)
+    stations = tables.stations(line, outcome.plan)
+    is_shared = any(station.operators > 1 for station in stations)
+    loads: list[Filled] = [
+        (Column("Station", "0", centred=True), [station.station for station in stations]),
+        (Column("Task time", time), [station.task_time for station in stations]),
+        (Column("Test time", time), [station.test_time for station in stations]),
+        (Column("Time available" if is_shared else "Cycle time", time), [station.available for station in stations]),
+        (Column("Load", time), [station.load for station in stations]),
+        (Column("Idle time", time), [station.idle_time for station in stations]),
+        (Column("Utilisation", PERCENT), [station.utilisation for station in stations]),
     ]
-    stations = tables.stations(outcome.line, outcome.plan)
-    rows = [[s.station, s.task_time, s.test_time, cycle_time, s.load, s.idle_time, s.utilisation] for s in stations]
-    overloaded = {place: theme.PALE_RED for place, station in enumerate(stations) if station.idle_time < 0}
-    chart = Chart(
+    bounds = [*_models(outcome, stations, time), *_limits(outcome)]
+    more = [*_operators(line, stations), *bounds, *_equipment(line, stations, context)]
+    if bounds or line.max_equipment_per_station:
+        more.append((Column("Bounded by", widest=22, indented=True), [station.bounded_by for station in stations]))
+    overloaded = {place: theme.PALE_RED for place, station in enumerate(stations) if station.is_overloaded}
+    note = " ".join(_explanations(line, is_shared, [column.header for column, _ in more]))
+    page = replace(table_page(STATIONS, note, *unzipped([*loads, *more]), overloaded), landscape=True)
+    if more:
+        return page
+    return replace(page, widths=[*page.widths, 2, _CHART_WIDTH], charts=[load_chart(outcome, context)])
+
+
+def load_chart(outcome: Evaluation, context: Context) -> Chart:
+    """It draws on the first four columns, and is placed beside the first seven."""
+    return Chart(
         "Station loads",
         "column",
-        Area("Stations", (HEADER_ROW, 1), (HEADER_ROW + len(rows), 4)),
+        Area(STATIONS, (HEADER_ROW, 1), (HEADER_ROW + outcome.plan.stations, 4)),
         [theme.TASK_BLUE, theme.TEST_AMBER, theme.ALERT_RED],
-        first=(HEADER_ROW + 1, len(columns) + 2),
-        last=(HEADER_ROW + _CHART_ROWS, len(columns) + 2),
+        first=(HEADER_ROW + 1, 9),
+        last=(HEADER_ROW + _CHART_ROWS, 9),
         lines=1,
         number_format=context.time_format,
     )
-    note = "A station's load is the time of its tasks and tests. Utilisation is that load over the cycle time."
-    page = table_page("Stations", note, columns, rows, overloaded)
-    return replace(page, widths=[*page.widths, 2, _CHART_WIDTH], charts=[chart], landscape=True)
 
 
-def moves_page(outcome: Evaluation) -> Page:
-    has_today = isinstance(outcome, Result) and outcome.today is not None
-    moves = tables.moves(outcome.line, outcome.plan) if has_today else []
-    columns = [
-        Column("Type"),
-        Column("ID", widest=24),
-        Column("Description"),
-        Column("From station", "0", centred=True),
-        Column("To station", "0", centred=True),
-        Column("Change"),
-    ]
-    rows: Rows = [
-        ["Test", None, "Final test", None, None, _change(move)]
-        if move.type == "Final test"
-        else [move.type, move.id, move.description, move.from_station, move.to_station, _change(move)]
-        for move in moves
-    ]
-    if not has_today:
-        note = "Fill in Current station on Tasks and press Solve to see what would change from today's line."
+def _operators(line: Line, stations: Sequence[tables.Station]) -> Iterator[Filled]:
+    if line.max_operators_per_station > 1:
+        yield Column("Operators", COUNT, centred=True), [station.operators for station in stations]
+
+
+def _models(outcome: Evaluation, stations: Sequence[tables.Station], time: str) -> Iterator[Filled]:
+    line = outcome.line
+    is_mixed, varies = len(line.shares) > 1, has_spread(line)
+    if not (is_mixed or varies):
+        return
+    loads = tables.model_loads(line, outcome.plan)
+    by_model = {model: [row for row in loads if row.model == model] for model in line.shares}
+    if is_mixed:
+        yield from ((Column(f"Load: {model}", time), [row.load for row in rows]) for model, rows in by_model.items())
     else:
-        note = "What changes from today's line." if rows else "Every task and test stays where it is today."
-    return replace(table_page("Moves", note, columns, rows), optional=not has_today)
+        yield Column("Load with spread", fitted(time, [row.peak for row in loads])), [row.peak for row in loads]
+    ceilings = [station.ceiling for station in stations]
+    yield Column("Ceiling", exact(time, ceilings) if line.overload_allowance else time), ceilings
+    for model, rows in by_model.items() if varies else ():
+        yield Column(f"In time: {model}" if is_mixed else "In time", PERCENT), [row.in_time for row in rows]
 
 
-def _change(move: tables.Move) -> str:
-    if move.to_station is None:
-        return "Stop"
-    return "Add" if move.from_station is None else "Move"
+def _limits(outcome: Evaluation) -> Iterator[Filled]:
+    uses = tables.limit_use(outcome.line, outcome.plan)
+    for name, most in outcome.line.limits.items():
+        used = [row.used for row in uses if row.limit == name]
+        yield Column(f"{name} (max {shown(most, exact(COUNT, [most]))})", exact(COUNT, used)), used
+
+
+def _equipment(line: Line, stations: Sequence[tables.Station], context: Context) -> Iterator[Filled]:
+    if any(line.equipment_costs.values()):
+        costs = [station.cost for station in stations]
+        yield Column("Cost per unit", fitted(context.money_format, costs)), costs
+    if any(station.equipment for station in stations):
+        kinds: list[Content] = [", ".join(station.equipment) for station in stations]
+        yield Column("Equipment", widest=26, indented=True), kinds
+
+
+def _explanations(line: Line, is_shared: bool, headers: Sequence[str]) -> Iterator[str]:
+    weighted = ", weighted by each model's share" if len(line.shares) > 1 else ""
+    yield f"A station's load is the time of its tasks and tests{weighted}."
+    if is_shared:
+        yield "Its operators take units in turn, so the time available is the cycle time times their number."
+    yield f"Utilisation is that load over the {'time available' if is_shared else 'cycle time'}."
+    if "Ceiling" in headers:
+        allowance = f", with the Overload allowance of {line.overload_allowance * 100:g}%" * bool(
+            line.overload_allowance
+        )
+        yield f"The ceiling is the most that {'any one model' if weighted else 'a unit'} may take{allowance}."
+    if has_spread(line):
+        yield f"In time is the chance of finishing a unit within it, which must be {line.service_level * 100:g}% or more."
+    if "Bounded by" in headers:
+        yield "Bounded by names what is nearest to the most allowed."

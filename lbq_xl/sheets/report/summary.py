@@ -5,9 +5,10 @@ Planners' formulas point at it, so every figure has its own cell, which stays em
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from math import fsum
 
+from lbq_xl.line.choices import done_ids
 from lbq_xl.line.costs import moved_tasks
+from lbq_xl.line.inspection import mean_defect_rates
 from lbq_xl.line.problems import counted
 from lbq_xl.line.results import OPTIMAL_GAP, Comparison, Evaluation, Result
 from lbq_xl.sheets import theme
@@ -17,16 +18,19 @@ from lbq_xl.sheets.report import sentences
 from lbq_xl.sheets.report.context import Context
 from lbq_xl.sheets.report.cost_breakdown import (
     MEANING,
+    OF_WHICH_OTHER,
     TERM_ROWS,
     CostRow,
     cost_rows,
     money_for,
+    other_rows,
     signed,
+    summed,
     today_of,
     total_block,
     unused_rows,
 )
-from lbq_xl.sheets.report.formats import COUNT, PERCENT, exact, fitted, shown
+from lbq_xl.sheets.report.formats import COUNT, PERCENT, YIELD, exact, fitted, shown
 from lbq_xl.sheets.report.table import Column, heading, paragraph
 
 _COLUMNS = 6
@@ -37,6 +41,8 @@ _CHART_ROW = 15
 _COSTS_ROW = 17
 _QUALITY_ROW = 27
 _FACTS_ROW = 33
+_OTHER_ROW = 42
+_OTHER_TERMS = ("Moves", "Equipment", "Task costs")
 
 _QUALITY = {
     "Appraisal": (["Inspection"], "Looking for defects: inspection"),
@@ -56,8 +62,7 @@ def summary_page(outcome: Evaluation, context: Context, comparison: Comparison |
     widths = [max(17, text_width(shown(outcome.total_cost, money)) + 4)] * _COLUMNS
     widths[1] = max(widths[1], longest + 4)
     costs, total = cost_rows(outcome)
-    line = outcome.line
-    has_quality = line.tests or outcome.plan.final_test or any(task.defect_rate for task in line.tasks)
+    has_quality = _has_quality(outcome)
     blocks = [
         *heading("Line plan" if isinstance(outcome, Result) else "Today's line", _origin(outcome, context), widths),
         *_status(outcome, money, time, widths),
@@ -65,17 +70,25 @@ def summary_page(outcome: Evaluation, context: Context, comparison: Comparison |
         paragraph(_SENTENCES_ROW, sentences.against_usual_way(comparison, money, time), Style(bold=True), widths),
         paragraph(_SENTENCES_ROW + 1, sentences.against_today(outcome, money, time), Style(bold=True), widths),
         paragraph(_SENTENCES_ROW + 2, sentences.tests_in_use(outcome), Style(), widths),
+        paragraph(_SENTENCES_ROW + 3, options, Style(), widths)
+        if (options := sentences.options_taken(outcome))
+        else _gap(_CHART_ROW),
         Block((_CHART_ROW, 1), [[None]], height=215),
         *_cost_table(_COSTS_ROW, "Cost", costs, TERM_ROWS, total, total.cost, MEANING, money),
         *(_quality_table(costs, total, money) if has_quality else unused_rows(_QUALITY_ROW, len(_QUALITY) + 2)),
         *_fact_rows(facts),
-        *(_gap(row) for row in (_SENTENCES_ROW, _CHART_ROW, _COSTS_ROW, _QUALITY_ROW, _FACTS_ROW)),
+        *_other_table(other_rows(outcome), total, money),
+        *(_gap(row) for row in (_SENTENCES_ROW, _COSTS_ROW, _QUALITY_ROW, _FACTS_ROW)),
     ]
     placed = [
         replace(chart, first=(_CHART_ROW, left), last=(_CHART_ROW, left + 2))
         for chart, left in zip(charts, (1, 4), strict=True)
     ]
     return Page("Summary", blocks, widths, placed, one_page=True)
+
+
+def _has_quality(outcome: Evaluation) -> bool:
+    return bool(outcome.line.tests or outcome.plan.final_test or any(mean_defect_rates(outcome.line).values()))
 
 
 def _gap(above: int) -> Block:
@@ -86,7 +99,8 @@ def _origin(outcome: Evaluation, context: Context) -> str:
     line = outcome.line
     verb = "Solved" if isinstance(outcome, Result) else "Evaluated"
     offer = f" and {counted(len(line.tests), 'test')} on offer" if line.tests else ""
-    return f"{counted(len(line.tasks), 'task')}{offer}. {verb} {context.origin}."
+    models = f", for {len(line.shares)} models" if len(line.shares) > 1 else ""
+    return f"{counted(len(done_ids(line, outcome.plan)), 'task')}{offer}{models}. {verb} {context.origin}."
 
 
 def _status(outcome: Evaluation, money: str, time: str, widths: Sequence[float]) -> list[Block]:
@@ -122,10 +136,14 @@ def _key_figures(outcome: Evaluation, money: str, time: str, width: float) -> li
 
 
 def _figures(outcome: Evaluation, money: str, time: str) -> list[tuple[str, float, str]]:
-    ppm = outcome.defective_ppm
+    ppm, operators = outcome.defective_ppm, sum(outcome.operators)
     return [
         ("Cost per unit", outcome.total_cost, money),
-        ("Stations", outcome.plan.stations, COUNT),
+        (
+            "Stations" + f", with {operators:,} operators" * (operators > outcome.plan.stations),
+            outcome.plan.stations,
+            COUNT,
+        ),
         ("Cycle time", outcome.line.cycle_time, time),
         ("Tests in the line", len(outcome.plan.tests), COUNT),
         ("Efficiency", outcome.efficiency, PERCENT),
@@ -134,14 +152,21 @@ def _figures(outcome: Evaluation, money: str, time: str) -> list[tuple[str, floa
 
 
 def _quality_table(costs: Sequence[CostRow], total: CostRow, money: str) -> list[Block]:
-    def together(name: str, rows: Sequence[CostRow]) -> CostRow:
-        today = None if total.today is None else fsum(row.today or 0.0 for row in rows)
-        return CostRow(name, fsum(row.cost for row in rows), today)
-
-    groups = [together(name, [row for row in costs if row.name in terms]) for name, (terms, _) in _QUALITY.items()]
+    groups = [summed(name, [row for row in costs if row.name in terms]) for name, (terms, _) in _QUALITY.items()]
     meaning = {name: text for name, (_, text) in _QUALITY.items()}
-    subtotal = together("Cost of quality", groups)
+    subtotal = summed("Cost of quality", groups)
     return _cost_table(_QUALITY_ROW, "Of which quality", groups, len(groups), subtotal, total.cost, meaning, money)
+
+
+def _other_table(others: Sequence[CostRow], total: CostRow, money: str) -> list[Block]:
+    """Every item has its row, so that its cell is fixed."""
+    if not others:
+        return []
+    by_name = {row.name: row for row in others}
+    items = [by_name.get(name, CostRow(name, 0.0, None if total.today is None else 0.0)) for name in _OTHER_TERMS]
+    meaning = {name: MEANING[name] for name in _OTHER_TERMS}
+    subtotal = summed("Other", items)
+    return _cost_table(_OTHER_ROW, OF_WHICH_OTHER, items, len(items), subtotal, total.cost, meaning, money)
 
 
 def _cost_table(
@@ -191,6 +216,8 @@ def _facts(outcome: Evaluation, context: Context) -> list[tuple[Figure, str]]:
     demand = f"For a demand of {shown(line.demand or 0, exact(COUNT, [line.demand or 0]))} units"
     if today and line.demand is not None:
         demand += f"; today {shown(today.total_cost * line.demand, period)}"
+    passed = outcome.first_pass_yield if line.tests or outcome.plan.final_test else None
+    operators = sum(outcome.operators) if line.max_operators_per_station > 1 else None
     return [
         (("Cost per period", per_period, period), demand),
         (
@@ -201,6 +228,8 @@ def _facts(outcome: Evaluation, context: Context) -> list[tuple[Figure, str]]:
         (("Lower bound", bound, money_for(outcome, context)), "No plan costs less per unit"),
         (("Gap", gap, "0.00%"), "The most that a better plan could save"),
         (("Gap per period", gap_per_period, fitted(period, [gap_per_period or 0.0])), "The same in money"),
+        (("First-pass yield", passed, YIELD), "Units on which no test finds a defect, the final test included"),
+        (("Operators", operators, COUNT), "At all stations" + (f"; today {sum(today.operators):,}" if today else "")),
     ]
 
 

@@ -1,6 +1,6 @@
 """Titles and tables as all result sheets show them."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from lbq_xl.sheets import theme
@@ -37,6 +37,23 @@ class Column:
     @property
     def header_style(self) -> Style:
         return replace(theme.HEADER, align=self.style.align, indent=self.style.indent)
+
+
+Filled = tuple[Column, Sequence[Content]]
+"""A column with its contents, for a table whose columns depend on the line."""
+
+
+def unzipped(filled: Sequence[Filled]) -> tuple[list[Column], list[list[Content]]]:
+    """The columns, and the rows."""
+    return [column for column, _ in filled], [list(row) for row in zip(*(cells for _, cells in filled), strict=True)]
+
+
+def insert(columns: list[Column], rows: Sequence[list[Content]], place: int, filled: Iterable[Filled]) -> None:
+    """Put more columns into a table, before the one at `place`."""
+    for column, contents in reversed(list(filled)):
+        columns.insert(place, column)
+        for row, content in zip(rows, contents, strict=True):
+            row.insert(place, content)
 
 
 def table_page(name: str, note: str, columns: Sequence[Column], rows: Rows, shades: Shades = None) -> Page:

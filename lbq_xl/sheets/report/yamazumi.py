@@ -4,8 +4,10 @@ import math
 from collections import defaultdict
 
 from lbq_xl.line import tables
+from lbq_xl.line.capacity import ceiling_time
 from lbq_xl.line.results import Evaluation
 from lbq_xl.sheets.page import Block, Page, Picture
+from lbq_xl.sheets.report.assignments import work_of
 from lbq_xl.sheets.report.picture.bars import (
     STRIP_HEIGHT,
     Bar,
@@ -32,9 +34,13 @@ def yamazumi_page(outcome: Evaluation) -> Page:
     shown = stacks[: most * _MOST_STRIPS]
     each = math.ceil(len(shown) / math.ceil(len(shown) / most))
     strips = [shown[start : start + each] for start in range(0, len(shown), each)]
-    canvas = draw_bars(strips, line.cycle_time, line.cycle_time)
+    canvas = draw_bars(strips, line.cycle_time, ceiling_time(line, 1))
 
     note = "Each block is a task or test with its time, in working order from the bottom up."
+    if len(line.shares) > 1:
+        note += " Each model has its own bar, and the percentage is the station's utilisation by the whole mix."
+    if any(stack.operators > 1 for stack in shown):
+        note += " Where operators share a station, its bars are divided by their number."
     if needs_stand_ins(strips):
         note += " A label such as #2 is the step on Station sheets."
     if len(shown) < len(stacks):
@@ -47,10 +53,18 @@ def yamazumi_page(outcome: Evaluation) -> Page:
 
 
 def _stacks(outcome: Evaluation) -> list[Stack]:
+    line, plan = outcome.line, outcome.plan
     pieces = defaultdict(list)
-    for work in tables.operations(outcome.line, outcome.plan):
-        pieces[work.station].append(Piece(work.id, work.order, work.description, work.time, work.type == "Test"))
+    for step in tables.operations(line, plan):
+        for model in line.shares:
+            if not (work := work_of(line, step)).is_skipped_by(model):
+                piece = Piece(step.id, step.order, step.description, work.time_for(model), step.type == "Test")
+                pieces[step.station, model].append(piece)
+    bars = defaultdict(list)
+    for load in tables.model_loads(line, plan):
+        name = load.model if len(line.shares) > 1 else ""
+        bars[load.station].append(Bar(name, pieces[load.station, load.model], load.peak - load.load))
     return [
-        Stack(row.station, 1, row.utilisation, row.idle_time < 0, [Bar("", pieces[row.station])])
-        for row in tables.stations(outcome.line, outcome.plan)
+        Stack(row.station, row.operators, row.utilisation, row.is_overloaded, bars[row.station])
+        for row in tables.stations(line, plan)
     ]

@@ -82,3 +82,35 @@ def series(page, chart):
         cells[top, column]: {cells[row, names]: cells[row, column] for row in rows if cells[row, column] is not None}
         for column in range(left + 1, right + 1)
     }
+
+
+def real_line(**changes):
+    """Two models in equal shares, a long task, a press, a limit, a choice, and two tests that miss and overlap.
+
+    With REAL_PLAN, station 1 holds 100 for A and 70 for B, so it has two operators: 2 * (3 + 0.5). Station 2 costs 3
+    and the clip 0.25. Of the long task's defects in 0.1 of units, V finds 0.08 and W 0.01, and 0.01 cost 500 each.
+    """
+    tasks = [
+        Task("long", 70, [], "Press the shaft", 0.1, external_failure_cost=500, time_sd=4, equipment=["Press"]),
+        Task("trim", 30, ["long"], "Fit the trim", time_sd=3, model_times={"B": 0}, uses={"Space": 2}),
+        Task("screws", 25, ["trim"], "Drive screws", 0.2, choice="Fix the lid", option="Screws"),
+        Task("clip", 10, ["trim"], "Snap on", choice="Fix the lid", option="Clip", task_cost=0.25, uses={"Space": 4}),
+        Task("pack", 15, ["screws", "clip"], "Pack", 0.01, external_failure_cost=20),
+    ]
+    tests = [
+        Inspection("W", 5, ["long", "screws"], description="Spin", repair_cost=10, detection={"long": 0.5}),
+        Inspection("V", 5, ["long"], description="Look", repair_cost=0, detection={"long": 0.8}),
+    ]
+    usual = {
+        "cycle_time": 60,
+        "station_cost": 3,
+        "models": {"A": 1, "B": 1},
+        "equipment_costs": {"Press": 0.5},
+        "limits": {"Space": 4},
+        "max_operators_per_station": 2,
+        "repeat_checks": True,
+    }
+    return Line(**{"tasks": tasks, "tests": tests} | usual | changes)
+
+
+REAL_PLAN = Plan({"long": 1, "trim": 1, "clip": 2, "pack": 2}, {"V": 2, "W": 2})

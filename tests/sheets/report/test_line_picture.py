@@ -29,7 +29,7 @@ def branching_line(count, per_station):
 
 
 def laid_out(line, plan):
-    graph = graph_of(line, tables.operations(line, plan))
+    graph = graph_of(line, plan, tables.operations(line, plan))
     return graph, lay_out(graph, plan.stations)
 
 

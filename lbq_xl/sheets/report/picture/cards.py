@@ -3,7 +3,8 @@
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 
-from lbq_xl.line.model import Line
+from lbq_xl.line.choices import done_ids
+from lbq_xl.line.model import Line, Plan
 from lbq_xl.line.precedence import task_order
 from lbq_xl.line.tables import Operation
 from lbq_xl.sheets.report.picture import lettering
@@ -46,7 +47,10 @@ class Graph:
     def card(self, operation: Operation, ems: float, is_full: bool, within_reach: Collection[str]) -> Card:
         """The card for this width: in full, or the ID alone. Both name each predecessor that no arrow can come from."""
         if operation.type == "Test":
-            word, tasks = "checks", self.line.test_by_id[operation.id].checks if is_full else ()
+            word, tasks = (
+                "checks",
+                [task for task in self.line.test_by_id[operation.id].checks if is_full and task in self.predecessors],
+            )
         else:
             word, tasks = "after", [task for task in self.predecessors[operation.id] if task not in within_reach]
         note = f"{word} {', '.join(self.labels.get(('Task', task), '?') for task in tasks)}" if tasks else ""
@@ -59,7 +63,7 @@ class Graph:
         )
 
 
-def graph_of(line: Line, operations: Sequence[Operation]) -> Graph:
+def graph_of(line: Line, plan: Plan, operations: Sequence[Operation]) -> Graph:
     labels: dict[tuple[str, str], str] = {}
     stand_ins = 0
     taken = {operation.id for operation in operations}
@@ -70,15 +74,15 @@ def graph_of(line: Line, operations: Sequence[Operation]) -> Graph:
                 stand_ins += 1
                 label = f"#{stand_ins}"
         labels[operation.type, operation.id] = label
-    return Graph(line, operations, labels, _immediate_predecessors(line))
+    return Graph(line, operations, labels, _immediate_predecessors(line, done_ids(line, plan)))
 
 
-def _immediate_predecessors(line: Line) -> dict[str, list[str]]:
-    """Each task's predecessors, without those that another of them already comes after."""
+def _immediate_predecessors(line: Line, done: Collection[str]) -> dict[str, list[str]]:
+    """Each done task's predecessors, without those that another of them already comes after."""
     ancestors: dict[str, set[str]] = {}
     immediate = {}
-    for task in task_order(line):
-        listed = line.task_by_id[task].predecessors
+    for task in (task for task in task_order(line) if task in done):
+        listed = [before for before in line.task_by_id[task].predecessors if before in done]
         implied = set[str]().union(*(ancestors[before] for before in listed))
         immediate[task] = [before for before in listed if before not in implied]
         ancestors[task] = implied.union(listed)

@@ -66,10 +66,13 @@ def _panels(canvas: Canvas, layout: Layout, strip: Strip, top: float, stations: 
 
 def _heading(canvas: Canvas, corner: Point, width: float, size: float, number: str, station: Station) -> None:
     """A station's name and utilisation, over a bar of its load. An overload is red."""
-    (left, top), is_over = corner, station.idle_time < 0
+    (left, top), is_over = corner, station.is_overloaded
     share = f"{station.utilisation:.0%}"
     room = width / size - lettering.width("100%") - 0.3
     name = f"Station {number}" if lettering.width("Station 00", True) <= room else number
+    if station.operators > 1:
+        times = f"\N{MULTIPLICATION SIGN}{station.operators}"
+        name = f"{name} {times}" if lettering.width(f"{name} {times}", True) <= room else f"{number} {times}"
     canvas.text((left, top + size), name, size, theme.NAVY, bold=True)
     if lettering.width(name, True) <= room:
         canvas.text((left + width, top + size), share, size, theme.ALERT_RED if is_over else theme.MUTED, align="right")
