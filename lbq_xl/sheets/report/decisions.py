@@ -52,9 +52,9 @@ def tests_in_words(plan: Figures) -> str:
 def further_columns(plans: Sequence[Figures | None]) -> Iterator[Filled]:
     """For what only some lines decide."""
     if any(plan and plan.extra_operators for plan in plans):
-        yield Column("Operators", COUNT), [plan and plan.stations + plan.extra_operators for plan in plans]
+        yield Column("Operators", COUNT), [plan.stations + plan.extra_operators if plan else None for plan in plans]
     if any(plan and plan.choices for plan in plans):
-        options = [plan and listed(list(plan.choices.values())) for plan in plans]
+        options = [listed(list(plan.choices.values())) if plan else None for plan in plans]
         yield Column("Options taken", widest=22, indented=True), options
 
 

@@ -31,7 +31,7 @@ class DefectTable:
         """For the table at `header_row`, a chart that fills the first `width` cells of `chart_row`."""
         bars = self.costs[:_MOST_BARS]
         return Chart(
-            "Costliest escapes",
+            "Costliest escapes, by task",
             "column",
             Area(page, (header_row, _COST_COLUMN - 1), (header_row + len(bars), _COST_COLUMN + 1)),
             [theme.TASK_BLUE, theme.ALERT_RED],

@@ -104,11 +104,10 @@ def _explanations(line: Line, is_shared: bool, headers: Sequence[str]) -> Iterat
         yield "Its operators take units in turn, so the time available is the cycle time times their number."
     yield f"Utilisation is that load over the {'time available' if is_shared else 'cycle time'}."
     if "Ceiling" in headers:
-        allowance = f", with the Overload allowance of {line.overload_allowance * 100:g}%" * bool(
-            line.overload_allowance
-        )
-        yield f"The ceiling is the most that {'any one model' if weighted else 'a unit'} may take{allowance}."
+        allowance = f", with the Overload allowance of {line.overload_allowance * 100:g}%"
+        subject = "any one model" if weighted else "a unit"
+        yield f"The ceiling is the most that {subject} may take{allowance if line.overload_allowance else ''}."
     if has_spread(line):
-        yield f"In time is the chance of finishing a unit within it, which must be {line.service_level * 100:g}% or more."
+        yield f"In time is the chance of finishing within it; the Service level is {line.service_level * 100:g}%."
     if "Bounded by" in headers:
         yield "Bounded by names what is nearest to the most allowed."

@@ -14,7 +14,7 @@ from lbq_xl.sheets.report.picture import lettering
 from lbq_xl.sheets.report.picture.canvas import MOST_HEIGHT, WIDTH
 from lbq_xl.sheets.report.picture.cards import graph_of
 from lbq_xl.sheets.report.picture.layout import lay_out
-from tests.sheets.report.plans import PLAN, cells_of, long_line, small_line
+from tests.sheets.report.plans import PLAN, REAL_PLAN, cells_of, long_line, real_line, small_line
 
 TEST_FILL, OVERLOAD = (0xFD, 0xE9, 0xC8), (0xB3, 0x26, 0x1E)
 
@@ -75,6 +75,12 @@ def test_an_arrow_that_others_imply_is_left_out():
     line = Line([Task("a", 1), Task("b", 1, "a"), Task("c", 1, ["a", "b"])], 5)
     graph, _ = laid_out(line, Plan(dict.fromkeys("abc", 1)))
     assert graph.predecessors == {"a": [], "b": ["a"], "c": ["b"]}
+
+
+def test_a_rival_options_task_is_neither_drawn_nor_named():
+    _, layout = laid_out(real_line(), REAL_PLAN)
+    cards = {node.card.label: node.card.notes for column in columns_of(layout) for node in column.nodes if node.card}
+    assert cards == {"long": [], "trim": [], "clip": [], "pack": [], "V": ["checks long"], "W": ["checks long"]}
 
 
 def test_chosen_tests_and_overloads_stand_out():

@@ -217,6 +217,16 @@ def test_inspections_gives_each_tests_saving_and_reason_and_each_tasks_checker()
     assert row(cells, 11, "AEG") == ["a", "T", 0]
 
 
+def test_tests_that_fill_more_than_a_page_leave_the_defects_a_sheet_so_that_both_headers_repeat():
+    pages = pages_of(solved(*long_line(200)))
+    assert [(pages[name].repeated_row, cells_of(pages[name])["A4"]) for name in ("Inspections", "Defects")] == [
+        (4, "Test"),
+        (4, "Task"),
+    ]
+    assert not pages["Defects"].optional
+    assert pages_of(solved(small_line()))["Defects"].optional
+
+
 def test_plain_line_balancing_shows_no_empty_tables_about_quality():
     pages = pages_of(solved(Line([Task("a", 1)], 5), Plan({"a": 1})))
     assert "Appraisal" not in cells_of(pages["Summary"]).values()

@@ -12,7 +12,7 @@ from lbq_xl.sheets.report.picture.bars import STRIP_HEIGHT
 from lbq_xl.sheets.report.picture.canvas import Canvas
 from lbq_xl.sheets.report.station_sheets import station_sheets_page
 from lbq_xl.sheets.report.yamazumi import yamazumi_page
-from tests.sheets.report.plans import CONTEXT, PLAN, cells_of, long_line, row, small_line
+from tests.sheets.report.plans import CONTEXT, PLAN, REAL_PLAN, cells_of, long_line, real_line, row, small_line
 
 TASK, TEST, CYCLE = (0xCF, 0xE1, 0xF2), (0xF2, 0xA5, 0x41), (0xB3, 0x26, 0x1E)
 
@@ -47,6 +47,12 @@ def test_each_task_and_test_is_a_block_as_tall_as_its_time():
     assert blocks_at(page, 165) == [(TEST, 0.2), (TASK, 0.6)]  # 2 and 4
 
 
+def test_each_model_has_its_own_bar_with_its_time_per_operator():
+    page = yamazumi_page(Evaluation(real_line(), REAL_PLAN))
+    assert blocks_at(page, 50) == [(TASK, 0.6), (TASK, 0.8)]  # A: 70 and 30 of twice 60
+    assert blocks_at(page, 160) == [(TASK, 0.6)]  # B skips the trim
+
+
 def test_at_sixty_stations_every_block_has_a_legible_label_and_no_page_cuts_a_bar(lettered):
     line, plan = long_line(190)
     page = yamazumi_page(Evaluation(line, plan))
@@ -67,7 +73,7 @@ def test_an_id_too_long_for_its_block_gives_way_to_its_step(lettered):
 def test_a_station_sheet_has_the_steps_in_order_and_what_each_test_checks():
     page = station_sheets_page(Evaluation(small_line(), PLAN), CONTEXT)
     assert [row(cells_of(page), number) for number in range(8, 11)] == [
-        ["Station 2", "1 operator. A unit every 10.", 6],
+        ["Station 2", "1 operator. Cycle time 10.", 6],
         [1, "T", "Test: Frame gauge\nChecks a (Fit frame)", 2, 2],
         [2, "c", "Close", 4, 6],
     ]
