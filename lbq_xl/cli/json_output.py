@@ -6,7 +6,7 @@ from typing import Any
 
 from lbq_xl.line.costs import terms
 from lbq_xl.line.problems import InputError, LbqError, NoPlanError, NoPlanInTimeError, Problem
-from lbq_xl.line.results import Evaluation, Result
+from lbq_xl.line.results import Evaluation, Frontier, Result
 
 Json = dict[str, Any]
 
@@ -24,13 +24,20 @@ def of_plan(outcome: Evaluation) -> Json:
         document |= {"lower_bound": outcome.lower_bound, "seconds": outcome.seconds, "stopped": outcome.stopped}
     return document | {
         "stations": plan.stations,
+        "operators": outcome.operators,
         "cycle_time": outcome.line.cycle_time,
         "final_test": plan.final_test,
         "defective_ppm": outcome.defective_ppm,
+        "first_pass_yield": outcome.first_pass_yield,
         "costs": {term.symbol: term.cost for term in terms(outcome.line, outcome.costs)},
         "tasks": {task.id: plan.tasks[task.id] for task in outcome.line.tasks if task.id in plan.tasks},
         "tests": {test.id: plan.tests[test.id] for test in outcome.line.tests if test.id in plan.tests},
+        "choices": outcome.choices,
     }
+
+
+def of_frontier(frontier: Frontier) -> Json:
+    return {"plans": [of_plan(plan) for plan in frontier.plans], "complete": frontier.is_complete}
 
 
 def of_problems(problems: Iterable[Problem]) -> list[Json]:

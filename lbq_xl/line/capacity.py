@@ -111,7 +111,7 @@ def load_of(line: Line, operations: Collection[Work]) -> Load:
 def mean_time(line: Line, load: Load) -> float:
     """The load weighted by share, in the line's unit of time."""
     weights = share_weights(line)
-    return line.clock.time(Fraction(sum(map(mul, weights, load.ticks)), sum(weights)))
+    return line.clock.time(sum(map(mul, weights, load.ticks)), sum(weights))
 
 
 def peak_times(line: Line, load: Load) -> list[float]:
@@ -137,7 +137,7 @@ def chances_in_time(line: Line, load: Load, operators: int) -> list[float]:
 
 def ceiling_time(line: Line, operators: int) -> float:
     """The most that any one model may take at a station."""
-    return float(operators * as_meant(line.cycle_time) * (1 + as_meant(line.overload_allowance)))
+    return float(f"{operators * line.cycle_time * (1 + line.overload_allowance):.15g}")  # 60 * 1.15 is then 69
 
 
 def operators_for(line: Line, load: Load) -> int:

@@ -28,8 +28,9 @@ class Clock:
         exact = as_meant(time) * self.ticks_per_unit
         return exact + min(exact * _NOISE, Fraction(1, 2))
 
-    def time(self, ticks: int | Fraction) -> float:
-        return float(ticks / self.ticks_per_unit)
+    def time(self, ticks: int, parts: int = 1) -> float:
+        """So many ticks, divided into so many parts."""
+        return ticks * self.ticks_per_unit.denominator / (parts * self.ticks_per_unit.numerator)
 
 
 def clock_for(times: Sequence[float]) -> Clock:

@@ -3,7 +3,10 @@
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import MISSING, dataclass, fields
+from functools import cache
 from typing import Any, get_origin
+
+_Field = tuple[str, object, Callable[[Any], object]]
 
 
 @dataclass(frozen=True)
@@ -11,14 +14,28 @@ class Record:
     """Converts each field according to its type. What cannot be converted is left for validation to report."""
 
     def __post_init__(self) -> None:
-        for f in fields(self):
-            convert = _BY_TYPE.get(f.type) or _BY_TYPE.get(get_origin(f.type), _plain)
-            object.__setattr__(self, f.name, convert(getattr(self, f.name)))
+        for name, default, convert in _schema(type(self)):
+            if (value := getattr(self, name)) is not default:
+                object.__setattr__(self, name, convert(value))
 
     def given(self) -> list[str]:
         """The fields that do not hold their default."""
-        defaults = ((f.name, f.default if f.default_factory is MISSING else f.default_factory()) for f in fields(self))
-        return [name for name, default in defaults if getattr(self, name) != default]
+        return [name for name, default, _ in _schema(type(self)) if getattr(self, name) != default]
+
+
+def _describe(record: type) -> list[_Field]:
+    """Each field's name, default and conversion."""
+    return [
+        (
+            f.name,
+            f.default if f.default_factory is MISSING else f.default_factory(),
+            _BY_TYPE.get(f.type) or _BY_TYPE.get(get_origin(f.type), _plain),
+        )
+        for f in fields(record)
+    ]
+
+
+_schema: Callable[[type], list[_Field]] = cache(_describe)
 
 
 def _plain(value: Any) -> Any:
@@ -37,18 +54,22 @@ def _whole(value: Any) -> Any:
     return int(value) if isinstance(value := _optional(value), float) and value.is_integer() else value
 
 
+def _text(value: Any) -> str:
+    return "" if (value := _whole(value)) is None else str(value)
+
+
 def _ids(given: Any) -> tuple[str, ...]:
     many = given if isinstance(given, Iterable) and not isinstance(given, str) else [given]
     return tuple(dict.fromkeys(str(name) for name in map(_whole, many) if name is not None))
 
 
 _BY_TYPE: dict[object, Callable[[Any], object]] = {
-    str: lambda text: "".join(_ids([text])),
-    str | None: lambda text: "".join(_ids([text])) or None,
+    str: _text,
+    str | None: lambda text: _text(text) or None,
     int: _whole,
     int | None: _whole,
     float | None: _optional,
     Sequence[str]: _ids,
     Sequence: tuple,
-    Mapping: lambda table: {str(_whole(name)): _plain(value) for name, value in table.items()},
+    Mapping: lambda table: {_text(name): _plain(value) for name, value in table.items()},
 }

@@ -7,7 +7,7 @@ import math
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
-from fractions import Fraction
+from functools import partial
 from typing import Literal
 
 from lbq_xl.line import capacity, inspection
@@ -154,17 +154,18 @@ def operations(line: Line, plan: Plan, model: str | None = None) -> list[Operati
             last_test[station] = last_needed = max(last_needed, last_test.get(station, -1))
         queues[station].append((last_needed + 0.5, test))
 
-    shares = line.shares if model is None else {model: Fraction(1)}
+    weights = dict(zip(line.shares, capacity.share_weights(line), strict=True)) if model is None else {model: 1}
+    as_time = partial(line.clock.time, parts=sum(weights.values()))
     rows = []
     for station, queue in sorted(queues.items()):
-        ticks = Fraction(0)
+        ticks = 0
         steps = (work for _, work in sorted(queue, key=lambda entry: entry[0]))
         for order, work in enumerate((work for work in steps if model is None or not work.is_skipped_by(model)), 1):
-            length = sum(share * line.clock.ticks(work.time_for(name)) for name, share in shares.items())
-            time = work.time_for(*shares) if len(shares) == 1 else line.clock.time(length)
-            start, ticks = line.clock.time(ticks), ticks + length
+            length = sum(weight * line.clock.ticks(work.time_for(name)) for name, weight in weights.items())
+            time = work.time_for(*weights) if len(weights) == 1 else as_time(length)
+            start, ticks = as_time(ticks), ticks + length
             kind: Kind = "Task" if isinstance(work, Task) else "Test"
-            rows.append(Operation(station, order, kind, work.id, work.description, time, start, line.clock.time(ticks)))
+            rows.append(Operation(station, order, kind, work.id, work.description, time, start, as_time(ticks)))
     return rows
 
 

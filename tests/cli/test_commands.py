@@ -45,6 +45,9 @@ def test_solve_prints_one_json_object_and_nothing_else(lbq, solver):
         "lower_bound": approx(65),
         "stopped": False,
         "stations": 2,
+        "operators": [1, 1],
+        "choices": {},
+        "first_pass_yield": pytest.approx(0.95),
         "cycle_time": 10,
         "final_test": False,
         "defective_ppm": approx(190_000),  # 1 - 0.9 * 0.9
