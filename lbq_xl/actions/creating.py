@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
+from lbq_xl.actions import solving
 from lbq_xl.actions.memory import keep
 from lbq_xl.actions.reporting import Inputs
 from lbq_xl.actions.results import NO_RESULTS, current_pages
@@ -14,12 +15,22 @@ from lbq_xl.books.file import FileBook
 from lbq_xl.books.inputs import read_inputs
 from lbq_xl.books.publishing import publish, set_status
 from lbq_xl.books.saving import ensure_writable, save_atomically
+from lbq_xl.examples import EXAMPLES, IN_TEMPLATE
+from lbq_xl.examples.example import Example
 from lbq_xl.line.model import Line
 from lbq_xl.line.problems import FileError, InputError
 from lbq_xl.sheets import theme
-from lbq_xl.sheets.input_pages import HEADER_ROW, folded_columns, input_blocks, is_value_cell, uses_folded_columns
+from lbq_xl.sheets.input_pages import (
+    HEADER_ROW,
+    SCENARIO_COLUMNS,
+    folded_columns,
+    input_blocks,
+    is_value_cell,
+    table_rows,
+    uses_folded_columns,
+)
 from lbq_xl.sheets.input_values import Values
-from lbq_xl.sheets.layout import SETTINGS, TASKS, TESTS
+from lbq_xl.sheets.layout import SCENARIOS, SETTINGS, TASKS, TESTS
 from lbq_xl.sheets.page import Block, Page, split_reference
 
 EXAMPLE_NAME = "lbq_example"
@@ -34,8 +45,11 @@ def template_path() -> Path:
     return package / _TEMPLATE if (package / _TEMPLATE).exists() else package.parent / _TEMPLATE
 
 
-def new_workbook(target: Path | str, *, blank: bool = False) -> None:
-    """A workbook with the solved example, or an empty one."""
+def new_workbook(target: Path | str, *, blank: bool = False, example: str | None = None) -> None:
+    """A workbook with one of the examples, solved, or an empty one."""
+    example = (example or IN_TEMPLATE).casefold()
+    if example not in EXAMPLES:
+        raise InputError(f"there is no example called {example}. Use one of: {', '.join(EXAMPLES)}.")
     if blank:
         with _emptied_template(target) as book:
             row = HEADER_ROW + 1 + SETTINGS.inputs.index(SETTINGS["repeat_checks"])
@@ -43,9 +57,27 @@ def new_workbook(target: Path | str, *, blank: bool = False) -> None:
             for table in (TASKS, TESTS):
                 book.fold(table.name, folded_columns(table), is_folded=True)
             set_status(book, "Fill in Tasks and Costs, then press Solve.")
-    else:
+    elif example == IN_TEMPLATE:
         ensure_free(target)
         save_atomically(target, template_path().read_bytes())
+    else:
+        with _emptied_template(target) as book:
+            write_example(book, EXAMPLES[example])
+            mark_as_example(book, solving.solve(book).message)
+
+
+def write_example(book: FileBook, example: Example) -> None:
+    write_line(book, example.line, input_blocks(example.line, example.position_cost))
+    book.edit(SCENARIOS.name, [Block((HEADER_ROW + 1, 1), table_rows(SCENARIO_COLUMNS, example.scenarios))])
+    _set_example_note(
+        book,
+        f"The example is illustrative data: {example.about}.\n"
+        "Type over it and clear its marks on OT, H, PR and CP, or press New workbook for an empty one.",
+    )
+
+
+def mark_as_example(book: FileBook, solved: str) -> None:
+    set_status(book, f"This is the example, with illustrative data. {solved}")
 
 
 def write_workbook(
@@ -75,7 +107,7 @@ def ensure_free(target: Path | str) -> None:
     ensure_writable(path)
 
 
-def set_example_note(book: FileBook, text: str | None) -> None:
+def _set_example_note(book: FileBook, text: str | None) -> None:
     start, cell = split_reference(book.names()[EXAMPLE_NAME])
     assert cell
     book.edit(start, [Block(cell, [[text]])])
@@ -90,7 +122,7 @@ def _emptied_template(target: Path | str) -> Iterator[FileBook]:
         publish(book, [_emptied(page) for page in current_pages(book, Inputs(reading))])
         for sheet, grid in reading.survey.grids.items():
             book.edit(sheet, [Block(cell, [[None]]) for cell in grid.cells if is_value_cell(sheet, cell)])
-        set_example_note(book, None)
+        _set_example_note(book, None)
         keep(book, {})
         freshness.forget(book)
         yield book

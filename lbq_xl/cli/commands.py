@@ -56,12 +56,18 @@ def lbq(
 
 @app.command()
 def new(
-    book: NewWorkbook, blank: Annotated[bool, typer.Option("--blank", help="Without the example.")] = False
+    book: NewWorkbook,
+    blank: Annotated[bool, typer.Option("--blank", help="Without an example.")] = False,
+    example: Annotated[
+        str | None, typer.Option(metavar="NAME", help="appliance (the default), mixed or paper.")
+    ] = None,
 ) -> None:
     """Make a workbook from the template."""
     from lbq_xl.actions.creating import new_workbook
 
-    new_workbook(book, blank=blank)
+    if blank and example:
+        raise typer.BadParameter("a blank workbook has no example. Leave out one of them.", param_hint="--example")
+    new_workbook(book, blank=blank, example=example)
     terminal.say(f"Created {book}. Open it in Excel and begin on the Start sheet.")
 
 

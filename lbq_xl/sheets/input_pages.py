@@ -22,6 +22,22 @@ MATRIX_HEADERS = (layout.CORNER, layout.TASKS["description"].header)
 MATRIX_WIDTHS = (11, 34)
 MARK_WIDTH = 6.5
 
+SCENARIO_COLUMNS = tuple(
+    # Here a blank keeps the workbook's value, whatever it means on Costs or Settings.
+    replace(layout.SCENARIOS[field], hint=layout.SCENARIOS[field].hint.partition(" Blank:")[0])
+    for field in (
+        "name",
+        "station_cost",
+        "position_cost_factor",
+        "cycle_time",
+        "defect_rate_factor",
+        "external_failure_cost_factor",
+        "final_test",
+        "max_stations",
+        "max_defective_ppm",
+    )
+)
+
 HINT_STYLE = Style(size=9, colour=theme.MUTED, wrap=True, fill=theme.PANEL, align="left", indent=1)
 
 _BEHIND_RESULTS = "The inputs behind the results."

@@ -13,7 +13,7 @@ from lbq_xl.actions.results import current_pages
 from lbq_xl.actions.sharing import share
 from lbq_xl.books.file import FileBook
 from lbq_xl.books.inputs import input_grids, read_inputs
-from lbq_xl.excel.template import example
+from lbq_xl.examples import paper as example
 from lbq_xl.line.model import Inspection, Line, Rule, Task
 from lbq_xl.line.problems import FileError, InputError
 from lbq_xl.sheets.page import Block

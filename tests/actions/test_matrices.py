@@ -7,7 +7,7 @@ from lbq_xl.actions.creating import new_workbook, template_path
 from lbq_xl.actions.matrices import update_matrices
 from lbq_xl.books.file import FileBook
 from lbq_xl.books.inputs import input_grids
-from lbq_xl.excel.template.example import LINE
+from lbq_xl.examples.paper import LINE
 from lbq_xl.line.problems import InputError
 from lbq_xl.sheets.page import Block
 from lbq_xl.sheets.reading import read_line

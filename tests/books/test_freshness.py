@@ -13,7 +13,7 @@ from lbq_xl.books.file import FileBook
 from lbq_xl.books.file_reader import FileReader
 from lbq_xl.books.inputs import read_inputs
 from lbq_xl.books.publishing import publish
-from lbq_xl.excel.template.example import LINE
+from lbq_xl.examples.paper import LINE
 from lbq_xl.sheets.freshness import NOTICE, fingerprint
 from lbq_xl.sheets.page import Block, Page
 from lbq_xl.sheets.watch_page import watch_page

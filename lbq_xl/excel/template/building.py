@@ -8,19 +8,17 @@ from pathlib import Path
 import excelize
 
 from lbq_xl.actions import scenarios, solving, wording
-from lbq_xl.actions.creating import set_example_note, write_line
+from lbq_xl.actions.creating import mark_as_example, write_example
 from lbq_xl.actions.memory import Record, as_result, keep, recall
 from lbq_xl.actions.results import republish
 from lbq_xl.books.file import FileBook
-from lbq_xl.books.publishing import set_status
 from lbq_xl.books.xlsx.package import Package, element
-from lbq_xl.excel.template import example
+from lbq_xl.examples import EXAMPLES, IN_TEMPLATE
 from lbq_xl.excel.template.buttons import add_buttons
-from lbq_xl.excel.template.input_sheets import SCENARIO_COLUMNS, add_input_sheets
+from lbq_xl.excel.template.input_sheets import add_input_sheets
 from lbq_xl.excel.template.macros import add_macros
-from lbq_xl.excel.template.start import BUTTONS, EXAMPLE_NOTE, START, add_start
+from lbq_xl.excel.template.start import BUTTONS, START, add_start
 from lbq_xl.sheets import layout
-from lbq_xl.sheets.input_pages import HEADER_ROW, input_blocks, table_rows
 from lbq_xl.sheets.number_formats import MONEY_FORMAT
 from lbq_xl.sheets.page import Block, Page
 
@@ -60,8 +58,8 @@ def build(records: Records) -> bytes:
         with FileBook(path) as book:
             keep(book, records)
             republish(book)
-            solved = wording.solved(as_result(records["plan"]["result"], example.LINE), MONEY_FORMAT)
-            set_status(book, f"This is the example, with illustrative data. {solved}")
+            solved = wording.solved(as_result(records["plan"]["result"], EXAMPLES[IN_TEMPLATE].line), MONEY_FORMAT)
+            mark_as_example(book, solved)
             book.refill(Page("xlwings.conf", [Block((1, 1), _XLWINGS_SETTINGS)], [32, 10]), hidden=True)
             book.save()
         add_macros(path)
@@ -90,8 +88,6 @@ def _unsolved(folder: Path) -> Path:
     finally:
         file.close()
     with FileBook(path) as book:
-        write_line(book, example.LINE, input_blocks(example.LINE, example.POSITION_COST))
-        set_example_note(book, EXAMPLE_NOTE)
-        book.edit(layout.SCENARIOS.name, [Block((HEADER_ROW + 1, 1), table_rows(SCENARIO_COLUMNS, example.SCENARIOS))])
+        write_example(book, EXAMPLES[IN_TEMPLATE])
         book.save()
     return path

@@ -11,27 +11,11 @@ from lbq_xl.excel.template.canvas import Canvas, add_sheet
 from lbq_xl.line.ranges import MOST_TASKS, MOST_TESTS
 from lbq_xl.sheets import input_pages, layout, theme
 from lbq_xl.sheets.grid import cell_name, column_letters
-from lbq_xl.sheets.input_pages import FIRST_TEST_COLUMN, HEADER_ROW
+from lbq_xl.sheets.input_pages import FIRST_TEST_COLUMN, HEADER_ROW, SCENARIO_COLUMNS
 from lbq_xl.sheets.layout import Input, Matrix, Table
 from lbq_xl.sheets.matrix_update import GONE
 from lbq_xl.sheets.measure import text_height
 from lbq_xl.sheets.page import Style
-
-SCENARIO_COLUMNS = tuple(
-    # Here a blank keeps the workbook's value, whatever it means on Costs or Settings.
-    replace(layout.SCENARIOS[field], hint=layout.SCENARIOS[field].hint.partition(" Blank:")[0])
-    for field in (
-        "name",
-        "station_cost",
-        "position_cost_factor",
-        "cycle_time",
-        "defect_rate_factor",
-        "external_failure_cost_factor",
-        "final_test",
-        "max_stations",
-        "max_defective_ppm",
-    )
-)
 
 _FIRST_ROW = HEADER_ROW + 1
 _LAST_ROW = HEADER_ROW + MOST_TASKS

@@ -18,10 +18,6 @@ _ABOUT = (
     "Puts every assembly task at a station and chooses which quality tests to run, and where, "
     "for the least total cost per unit."
 )
-EXAMPLE_NOTE = (
-    "The example is illustrative data: a made-up espresso machine, with times in seconds and invented costs.\n"
-    "Type over it and clear its marks on OT, H, PR and CP, or make an empty workbook:  lbq new my-line.xlsm --blank"
-)
 _STEPS = {
     ("1  Describe the line", "Tasks!A5"): (
         "Fill in the yellow cells on Tasks, and the cycle time on Costs. That is enough to balance a line."

@@ -15,7 +15,8 @@ from lbq_xl.actions.memory import as_result
 from lbq_xl.books.file_reader import FileReader
 from lbq_xl.books.inputs import input_grids
 from lbq_xl.books.xlsx.package import TYPES, Package, relations_part
-from lbq_xl.excel.template import building, example
+from lbq_xl.examples import paper as example
+from lbq_xl.excel.template import building
 from lbq_xl.excel.template.macros import SOURCES
 from lbq_xl.sheets import layout
 from lbq_xl.sheets.reading import read_line, read_scenarios

@@ -1,9 +1,10 @@
-"""The example in the template: a made-up line for an espresso machine.
+"""A made-up line for an espresso machine, on the paper's model and its scale of costs.
 
 The tests' times and the tasks that they check are the paper's Table 4, and the cycle time and station cost are from
 its section 5.2. The rest is our own: at the paper's defect rates, two machines in three would be faulty.
 """
 
+from lbq_xl.examples.example import Example
 from lbq_xl.line.model import Inspection, Line, Task
 
 STATION_COST = 523.0
@@ -86,7 +87,7 @@ LINE = Line(
 )
 
 # The levels of the paper's Table 3, as factors on the medium value.
-SCENARIOS = [
+_SCENARIOS: list[dict[str, str | float]] = [
     {
         "name": f"{station} station, {position} position",
         "station_cost": round(STATION_COST * station_factor, 2),
@@ -95,3 +96,10 @@ SCENARIOS = [
     for station, station_factor in (("Low", 0.3), ("Medium", 1), ("High", 4))
     for position, position_factor in (("low", 0.1), ("medium", 1), ("high", 4))
 ]
+
+EXAMPLE = Example(
+    about="a made-up espresso machine, with the paper's tests and its scale of costs",
+    line=LINE,
+    scenarios=_SCENARIOS,
+    position_cost=POSITION_COST,
+)

@@ -1,0 +1,94 @@
+"""The espresso machine again, with costs of the size that a domestic appliance has, and tests that miss and overlap.
+
+A station at 57 an hour makes a unit every 190 seconds, so it costs 3. A repair in the line is some minutes at a bench,
+one after the final test means opening the case, and a failure in the field is a return or, if electrical, far more.
+"""
+
+from dataclasses import replace
+
+from lbq_xl.examples import paper
+from lbq_xl.examples.example import Example
+from lbq_xl.line.model import Rule
+
+_POSITION_COST = 3.0
+
+# ID: defect rate, final repair cost, external failure cost
+_DEFECTS = {
+    "1": (0.0005, 8, 40),
+    "2": (0.0060, 45, 260),
+    "3": (0.0025, 45, 240),
+    "4": (0.0050, 35, 190),
+    "5": (0.0030, 35, 210),
+    "6": (0.0040, 30, 170),
+    "7": (0.0080, 25, 230),
+    "8": (0.0020, 20, 140),
+    "9": (0.0020, 15, 120),
+    "10": (0.0015, 40, 220),
+    "11": (0.0060, 30, 250),
+    "12": (0.0025, 20, 160),
+    "13": (0.0020, 15, 110),
+    "14": (0.0010, 20, 130),
+    "15": (0.0010, 20, 1500),
+    "16": (0.0015, 10, 300),
+    "17": (0.0010, 10, 600),
+    "18": (0.0010, 3, 25),
+}
+
+# ID: test cost, repair cost, and the share found of each task's defects where that is not all
+_TESTS: dict[str, tuple[float, float, dict[str, float]]] = {
+    "T1": (0.45, 14, {"2": 0.9, "3": 0.9, "5": 0.9}),
+    "T2": (0.30, 8, {"7": 0.6, "11": 0.5}),
+    "T3": (0.15, 9, {"2": 0.95, "3": 0.8}),
+    "T4": (0.30, 5, {"8": 0.5, "16": 0.4}),
+    "T5": (0.60, 9, {"15": 0.3, "17": 0.5}),
+    "T6": (0.40, 14, {"2": 0.95, "3": 0.95, "4": 0.9, "5": 0.9}),
+    "T7": (0.15, 10, {"4": 0.9, "6": 0.8}),
+    "T8": (0.35, 11, {"11": 0.8, "15": 0.3}),
+    "T9": (0.90, 12, {"6": 0.9, "13": 0.7}),
+    "T10": (0.20, 7, {"6": 0.9, "7": 0.9, "8": 0.8}),
+    "T11": (0.05, 9, {"15": 0.7, "17": 0.9}),
+    "T12": (0.15, 8, {"10": 0.5, "11": 0.9}),
+    "T13": (0.70, 10, {"7": 0.7}),
+    "T14": (0.08, 10, {"15": 0.95, "16": 0.8, "17": 0.7}),
+}
+
+_TASKS_NOW = [
+    replace(task, defect_rate=rate, final_repair_cost=final_repair, external_failure_cost=failure)
+    for task in paper.LINE.tasks
+    for rate, final_repair, failure in [_DEFECTS[task.id]]
+]
+_TESTS_NOW = [
+    replace(
+        test,
+        test_cost=cost,
+        repair_cost=repair,
+        detection=detection,
+        position_costs={
+            task: extra * _POSITION_COST / paper.POSITION_COST for task, extra in test.position_costs.items()
+        },
+    )
+    for test in paper.LINE.tests
+    for cost, repair, detection in [_TESTS[test.id]]
+]
+
+EXAMPLE = Example(
+    about="a made-up espresso machine, with times in seconds and invented costs",
+    line=replace(
+        paper.LINE,
+        tasks=_TASKS_NOW,
+        tests=_TESTS_NOW,
+        rules=[Rule("require", tests=["T11", "T14"])],
+        station_cost=3,
+        final_test_cost=5,
+        final_test_detection=0.8,
+        repeat_checks=True,
+    ),
+    scenarios=[
+        {"name": "As it is"},
+        {"name": "Peak season", "cycle_time": 165, "station_cost": 2.6},
+        {"name": "Dearer labour", "station_cost": 6},
+        {"name": "Half the defects", "defect_rate_factor": 0.5},
+        {"name": "Longer warranty", "external_failure_cost_factor": 2},
+    ],
+    position_cost=_POSITION_COST,
+)
