@@ -43,7 +43,7 @@ _MORE: dict[int, dict[str, Any]] = {
 }
 
 # ID, description, time, share found of each task's defects, test cost, repair cost, equipment
-_TESTS = (
+_TESTS: tuple[tuple[str, str, float, dict[str, float], float, float, list[str]], ...] = (
     ("T1", "Torque audit", 25, {"2": 0.9, "3": 0.9}, 0.1, 4, [_DRIVER]),
     ("T2", "Cable continuity test", 30, {"4": 0.7}, 0.1, 20, []),
     ("T3", "Drive system diagnosis", 45, {"3": 0.5, "4": 0.9, "5": 0.9, "6": 0.9, "14": 0.95}, 0.2, 24, [_TESTER]),
