@@ -1,18 +1,18 @@
 """Plain line balancing on the public benchmarks of Scholl (1993) and of Otto, Otto and Scholl (2013).
 
-    python benchmarks/line_balancing.py SALBP [scholl] [otto] [shortest-cycle]
+    python -m benchmarks.line_balancing SALBP [scholl] [otto] [shortest-cycle] [--against PYTHON]
 
 SALBP holds the folders scholl/ and otto/, and the three tables of published results that docs/performance.md
 describes. The exit status is 1 if a target is missed.
 """
 
 import csv
+import re
 import sys
 from dataclasses import replace
+from pathlib import Path
 
-from solving import main
-
-import lbq_xl
+from benchmarks.harness import Process, parser_for, run, table_head, table_row
 from lbq_xl.sheets.importing.benchmarks import read_benchmark
 
 SECONDS = 10
@@ -23,64 +23,72 @@ def rows(table):
         return [{k: v if k == "file" else int(v) for k, v in row.items()} for row in csv.DictReader(file)]
 
 
-def solved(path, **settings):
-    line = read_benchmark(path.read_text(encoding="latin-1")).line
-    return lbq_xl.solve(replace(line, **settings), time_limit=SECONDS)
-
-
-def tally(name, outcomes):
-    """Prints a summary of (case, result, value, bound, published upper bound), and returns each value's excess."""
-    excesses, proved, false_bounds, slowest = [], 0, 0, 0.0
-    for case, result, value, bound, upper in outcomes:
-        excesses.append(value - upper)
-        proved += result.status == "optimal"
-        false_bounds += bound > upper + 1e-6
-        slowest = max(slowest, result.seconds)
-        if value != upper or result.status != "optimal":
-            print(f"  {case}: {value:g}, at least {bound:g}; published {upper}", file=sys.stderr)
-    print(
-        f"\n{name}: {sum(excess <= 0 for excess in excesses)} of {len(excesses)} at or below the published value, "
-        f"{sum(excess < 0 for excess in excesses)} below it, {proved} proved, at worst {max(excesses):g} above, "
-        f"{false_bounds} false bounds, slowest {slowest:.1f} s.",
-        flush=True,
-    )
-    return excesses, {f"{name}: no false bound": not false_bounds, f"{name}: deadline": slowest <= SECONDS + 2}
+def line_in(path, **settings):
+    return replace(read_benchmark(path.read_text(encoding="latin-1")).line, **settings)
 
 
 def fewest_stations(folder, table, upper):
     for row in rows(table):
-        result = solved(folder / row["file"], cycle_time=row["cycle_time"])
-        yield f"{row['file']} at {row['cycle_time']}", result, result.plan.stations, result.lower_bound, row[upper]
+        line = line_in(folder / row["file"], cycle_time=row["cycle_time"])
+        yield f"{row['file']} at {row['cycle_time']}", line, row[upper]
 
 
 def shortest_cycles(folder, table):
     for row in rows(table):
         if row["tasks"] <= 100:
-            result = solved(folder / row["file"], goal="shortest cycle", max_stations=row["stations"])
-            case = f"{row['file']} on {row['stations']}"
-            yield case, result, result.line.cycle_time, result.cycle_time_bound, row["cycle_time_upper"]
+            line = line_in(folder / row["file"], goal="shortest cycle", max_stations=row["stations"])
+            yield f"{row['file']} on {row['stations']}", line, row["cycle_time_upper"]
 
 
-def share_reached(excesses):
-    return sum(excess <= 0 for excess in excesses) / len(excesses)
+def tally(options, cases):
+    """Prints a row for each release. Returns the share of published values that we reach, and the usual targets."""
+    cases = [case for case in cases if re.search(options.only, case[0])]
+    titles = "At or below the published value", "Below it", "Proved", "At worst", "False bounds", "Slowest, s"
+    table_head("Release", "Cases", *titles)
+    ours = _row("This one", None, cases, options.time_limit or SECONDS)
+    if options.against:
+        _row("The other", options.against, cases, options.time_limit or SECONDS)
+    return ours
 
 
-def scholl(folder):
-    outcomes = fewest_stations(folder / "scholl", folder / "scholl-fewest-stations.csv", "optimal_stations")
-    excesses, met = tally("Scholl", outcomes)
-    return met | {"Scholl: optima": excesses.count(0) >= 250, "Scholl: at most one above": max(excesses) <= 1}
+def _row(release, python, cases, seconds):
+    excesses, proved, false_bounds, slowest = [], 0, 0, 0.0
+    with Process(python) as process:
+        for name, line, published in cases:
+            outcome = process.solve(line, seconds)
+            value, bound = outcome.cost, outcome.bound
+            if line.goal == "shortest cycle":
+                value, bound = outcome.line.cycle_time, outcome.cycle_time_bound or 0
+            excesses.append(value - published)
+            proved += outcome.is_proved
+            false_bounds += bound > published + 1e-6
+            slowest = max(slowest, outcome.seconds)
+            if value != published or not outcome.is_proved:
+                print(f"  {name}: {value:g}, at least {bound:g}; published {published}", file=sys.stderr)
+    reached, below = sum(excess <= 0 for excess in excesses), sum(excess < 0 for excess in excesses)
+    table_row(release, len(cases), reached, below, proved, f"{max(excesses):+g}", false_bounds, f"{slowest:.1f}")
+    return reached / len(cases), {"no false bound": not false_bounds, "the deadline": slowest <= seconds + 2}
 
 
-def otto(folder):
-    outcomes = fewest_stations(folder / "otto", folder / "otto-fewest-stations.csv", "stations_upper")
-    excesses, met = tally("Otto", outcomes)
-    return met | {"Otto: best known": share_reached(excesses) >= 0.9}
+def scholl(options):
+    table = options.folder / "scholl-fewest-stations.csv"
+    reached, met = tally(options, fewest_stations(options.folder / "scholl", table, "optimal_stations"))
+    return met | {"every optimum": reached == 1}
 
 
-def shortest_cycle(folder):
-    excesses, met = tally("Shortest cycle", shortest_cycles(folder / "scholl", folder / "scholl-shortest-cycle.csv"))
-    return met | {"Shortest cycle: best known": share_reached(excesses) >= 0.8}
+def otto(options):
+    table = options.folder / "otto-fewest-stations.csv"
+    reached, met = tally(options, fewest_stations(options.folder / "otto", table, "stations_upper"))
+    return met | {"90% at the best known": reached >= 0.9}
+
+
+def shortest_cycle(options):
+    table = options.folder / "scholl-shortest-cycle.csv"
+    reached, met = tally(options, shortest_cycles(options.folder / "scholl", table))
+    return met | {"80% at the best known": reached >= 0.8}
 
 
 if __name__ == "__main__":
-    sys.exit(main(__doc__, {"scholl": scholl, "otto": otto, "shortest-cycle": shortest_cycle}))
+    parser = parser_for(__doc__)
+    parser.add_argument("folder", type=Path, metavar="SALBP")
+    sys.exit(run(parser, {"scholl": scholl, "otto": otto, "shortest-cycle": shortest_cycle}))
