@@ -89,7 +89,8 @@ def sweep(options):
 
     line = generated("narrow-25")
     jobs = {
-        row: partial(_on_one_core, replace(line, cycle_time=160 + 2 * row), options.time_limit or 30) for row in range(32)
+        row: partial(_on_one_core, replace(line, cycle_time=160 + 2 * row), options.time_limit or 30)
+        for row in range(32)
     }
 
     def locally(workers):

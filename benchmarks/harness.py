@@ -50,7 +50,9 @@ class Process:
         here = Path(__file__).parent
         environment = {name: value for name, value in os.environ.items() if not python or name != "PYTHONPATH"}
         command = [Path(python or sys.executable).absolute(), here / "serve.py"]
-        self._child = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, cwd=here, env=environment)
+        self._child = subprocess.Popen(
+            command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, cwd=here, env=environment
+        )
 
     def __enter__(self):
         return self

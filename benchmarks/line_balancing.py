@@ -43,6 +43,8 @@ def shortest_cycles(folder, table):
 def tally(options, cases):
     """Prints a row for each release. Returns the share of published values that we reach, and the usual targets."""
     cases = [case for case in cases if re.search(options.only, case[0])]
+    if not cases:
+        sys.exit(f"No line matches {options.only}.")
     titles = "At or below the published value", "Below it", "Proved", "At worst", "False bounds", "Slowest, s"
     table_head("Release", "Cases", *titles)
     ours = _row("This one", None, cases, options.time_limit or SECONDS)

@@ -1,6 +1,6 @@
 """Times reading and writing workbooks, and refusing those past the limits.
 
-    python benchmarks/reading_and_writing.py CASES
+    python -m benchmarks.reading_and_writing CASES
 
 CASES is the folder of cases, with large/band-100.xlsx and large/band-1000.xlsx. No solver runs: the plan that is
 written is a quick first fit. The exit status is 1 if a target is missed.

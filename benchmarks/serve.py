@@ -14,7 +14,9 @@ import lbq_xl
 
 def line_from(fields):
     parts = {"tasks": lbq_xl.Task, "tests": lbq_xl.Inspection, "rules": lbq_xl.Rule}
-    return lbq_xl.Line(**fields | {name: [make(**each) for each in fields.get(name, ())] for name, make in parts.items()})
+    return lbq_xl.Line(
+        **fields | {name: [make(**each) for each in fields.get(name, ())] for name, make in parts.items()}
+    )
 
 
 def answer(solver, line, seconds):

@@ -109,9 +109,14 @@ def paper_size(options):
     solvers = ["auto", *["highs", "paper"] * options.all_models, *rivals(options)]
     met, seconds = proving(options, workbooks(TEST_CASES / "paper-size", options.only), solvers)
     mean = {solver: geometric_mean(times) for solver, times in seconds.items()}
-    for fast, slow, times in (("auto", "paper", 100), ("auto", "cp-sat", 5), ("highs", "paper", 4), ("auto", "other", 1)):
+    for fast, slow, times in (
+        ("auto", "paper", 100),
+        ("auto", "cp-sat", 5),
+        ("highs", "paper", 4),
+        ("auto", "other", 1),
+    ):
         if slow in mean:
-            met[f"{NAMES[fast]} is {times} times as fast as {NAMES[slow]}"] = mean[slow] >= times * mean[fast]
+            met[f"{NAMES[slow]} over {NAMES[fast]} is at least {times}"] = mean[slow] >= times * mean[fast]
     return met | {"the slowest takes under 1.5 s": max(seconds["auto"]) < 1.5}
 
 
@@ -146,7 +151,9 @@ def large(options):
 def rebalancing(options):
     """Today's line is made from a plan for band-300 that is found first, in a third of the time."""
     seconds, who = options.time_limit or SECONDS, ["other"] * bool(options.against)
-    line = lbq_xl.read(options.cases / "large" / "band-300.xlsx") if options.cases else generated("band-300", options.seed)
+    line = (
+        lbq_xl.read(options.cases / "large" / "band-300.xlsx") if options.cases else generated("band-300", options.seed)
+    )
     good = solved(line, seconds / 3)
     slower = lengthened(line, good.plan, 0.04, options.seed)
     trials = {
@@ -204,6 +211,8 @@ if __name__ == "__main__":
     parser.add_argument("--cases", type=Path, help="a folder with medium/, large/ and real-lines/sized/")
     parser.add_argument("--seed", type=int, default=1, help="of the generated lines")
     parser.add_argument("--peers", action="store_true", help="also solve each line with CP-SAT")
-    parser.add_argument("--all-models", action="store_true", help="at the paper's size, also HiGHS and the printed model")
+    parser.add_argument(
+        "--all-models", action="store_true", help="at the paper's size, also HiGHS and the printed model"
+    )
     parts = (tiny, paper_size, medium, large, rebalancing, real_lines)
     sys.exit(run(parser, {part.__name__.replace("_", "-"): part for part in parts}))

@@ -26,7 +26,9 @@ def add_stations(placement):
     for weights, room in rows.times:
         model.add(sum(weights[each] * is_used for each, is_used in placement.used.items()) <= room * total)
         for kind, count in sets.items():
-            using = (weights[each] * is_used for each, is_used in placement.used.items() if kind in each.given.equipment)
+            using = (
+                weights[each] * is_used for each, is_used in placement.used.items() if kind in each.given.equipment
+            )
             model.add(sum(using) <= room * count)
     for weights, room in rows.limits:
         model.add(sum(weights[each] * is_used for each, is_used in placement.used.items()) <= room * placement.last)

@@ -6,9 +6,10 @@ import math
 import pytest
 from pytest import approx
 
-from lbq_xl import Inspection, Line, Plan, Task
+from lbq_xl import Inspection, Line, Plan, Task, read
 from tests.solvers import exhaustive
 from tests.solvers.random_lines import mixed_line
+from tests.solvers.tiny_workbooks import FOLDER, FRONTIERS, OPTIMA
 
 
 def test_a_double_station_with_two_models():
@@ -50,3 +51,13 @@ def test_the_search_misses_no_plan(seed):
         if {*plan.tasks.values(), *plan.tests.values()} == set(range(1, plan.stations + 1)):
             assert exhaustive.is_valid(line, plan) == (plan in found)
     assert exhaustive.optimum(line) == approx(min((exhaustive.cost(line, plan) for plan in found), default=math.inf))
+
+
+@pytest.mark.parametrize("name", OPTIMA)
+def test_the_optima_of_the_tiny_workbooks(name):
+    assert exhaustive.optimum(read(FOLDER / name)) == approx(OPTIMA[name], abs=1e-6)
+
+
+@pytest.mark.parametrize("name", FRONTIERS)
+def test_the_frontiers_of_the_tiny_workbooks(name):
+    assert [point[:2] for point in exhaustive.frontier(read(FOLDER / name))] == list(map(approx, FRONTIERS[name]))
