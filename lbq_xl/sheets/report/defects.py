@@ -14,7 +14,7 @@ from lbq_xl.sheets.report.formats import PERCENT, fitted, shown
 from lbq_xl.sheets.report.table import Column, Rows
 
 _COST_COLUMN = 7
-_MOST_BARS = 15
+_MOST_BARS = 10
 _RARE = 1e-6  # a share that is not worth more decimals in every row
 
 

@@ -27,7 +27,7 @@ _DEFECTS_NOTE = (
     "line finds. Rates are shares of all units made, and costs are per unit made."
 )
 _MOST_LISTED = 40  # a row can be only so tall, and the second table has them all
-_CHART_HEIGHT, _CHART_WIDTH = 250, 70
+_CHART_HEIGHT, _CHART_WIDTH = 250, 80
 
 
 def inspections_pages(outcome: Evaluation, context: Context) -> list[Page]:

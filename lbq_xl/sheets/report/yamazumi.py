@@ -23,8 +23,8 @@ from lbq_xl.sheets.report.table import heading
 YAMAZUMI = "Yamazumi"
 
 _MOST_STRIPS = 10
-_PICTURE_ROW, _ROWS_PER_STRIP = 4, 30
-_WIDTHS = (144,)
+_PICTURE_ROW, _ROWS_PER_STRIP = 4, 28
+_WIDTHS = (152,)
 
 
 def yamazumi_page(outcome: Evaluation) -> Page:

@@ -9,10 +9,10 @@ from lbq_xl.sheets.report.picture import lettering
 from lbq_xl.sheets.report.picture.canvas import WIDTH, Canvas, Point
 from lbq_xl.sheets.report.picture.cards import LINE_HEIGHT
 
-STRIP_HEIGHT = 450.0
+STRIP_HEIGHT = 420.0
 
 _TASK_FILL = "CFE1F2"
-_LEFT, _TOP, _FOOT = 34.0, 30.0, 52.0
+_LEFT, _TOP, _FOOT = 34.0, 28.0, 50.0
 _PLOT_WIDTH, _FLOOR = WIDTH - _LEFT - 2, STRIP_HEIGHT - _FOOT
 _NARROWEST_BAR, _WIDEST_BAR, _GUTTER = 21.0, 110.0, 9.0
 _TEXT, _SMALL_TEXT, _LEAST_TEXT = 8.0, 6.5, 4.5
