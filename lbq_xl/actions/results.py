@@ -43,6 +43,7 @@ def publish_plan(book: Book, inputs: Inputs, outcome: Evaluation, comparison: Co
         **_stamp(),
         "inputs": fingerprint(inputs.line),
         "result": as_record(outcome) if isinstance(outcome, Result) else None,
+        "good_enough": inputs.reading.good_enough,
         "baselines": comparison and [as_record(comparison.conf_p), as_record(comparison.conf_kl)],
     }
     publish(book, _plan_pages(outcome, comparison, _context(inputs, records["plan"])))
@@ -172,4 +173,5 @@ def _stamp() -> Record:
 
 def _context(inputs: Inputs, record: Record) -> Context:
     reading = inputs.reading
-    return Context(reading.money_format, reading.time_format, datetime.fromisoformat(record["at"]), record["version"])
+    made = datetime.fromisoformat(record["at"]), record["version"], record.get("good_enough")
+    return Context(reading.money_format, reading.time_format, *made)

@@ -41,7 +41,13 @@ def solve(
     with reported_inputs(book) as inputs:
         result = solvers.solve(inputs.line, **settings(inputs.reading, time_limit, solver) | callbacks)
     publish_plan(book, inputs, result)
-    return finish_solve(book, inputs, result, wording.solved(result, inputs.reading.money_format), result.problems)
+    return finish_solve(
+        book,
+        inputs,
+        result,
+        wording.solved(result, inputs.reading.money_format, inputs.reading.good_enough),
+        result.problems,
+    )
 
 
 def evaluate(book: Book) -> Done[Evaluation]:

@@ -37,12 +37,13 @@ def plan_in_words(outcome: Evaluation, money_format: str) -> str:
     return f"{cost} per unit, with {stations} and {work}{pace}."
 
 
-def solved(result: Result, money_format: str) -> str:
+def solved(result: Result, money_format: str, good_enough: float | None = None) -> str:
     plan = plan_in_words(result, money_format)
     if result.status == "optimal":
         shortest = "No cycle is shorter, and at this one no" if result.line.goal == "shortest cycle" else "No"
         return f"Solved: {plan} {shortest} plan is cheaper."
     ended = "Stopped" if result.stopped else "Best plan in the time allowed"
+    ended = "Good enough" if result.is_good_enough(good_enough) else ended
     if result.cycle_time_bound is not None and result.cycle_time_bound < result.line.cycle_time:
         return f"{ended}: {plan} No cycle time below {result.cycle_time_bound:,.10g} is possible."
     return f"{ended}: {plan} The gap is {percent(result.gap)}: no more than that could still be saved."

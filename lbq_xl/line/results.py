@@ -43,6 +43,14 @@ class Evaluation:
     def broken_rules(self) -> tuple[Problem, ...]:
         return tuple(broken_rules(self.line, self.plan))
 
+    @cached_property
+    def operation_rows(self) -> Sequence[tables.Operation]:
+        return tables.operations(self.line, self.plan)
+
+    @cached_property
+    def station_rows(self) -> Sequence[tables.Station]:
+        return tables.stations(self.line, self.plan)
+
     @property
     def status(self) -> str:
         """Either "feasible" or "infeasible"; a Result can also be "optimal"."""
@@ -71,7 +79,7 @@ class Evaluation:
     @property
     def smoothness_index(self) -> float:
         """The square root of the sum of the stations' squared idle times."""
-        return math.hypot(*(row.idle_time for row in tables.stations(self.line, self.plan)))
+        return math.hypot(*(row.idle_time for row in self.station_rows))
 
     @property
     def defective_ppm(self) -> float:
@@ -83,11 +91,11 @@ class Evaluation:
 
     @property
     def assignments(self) -> "DataFrame":
-        return _frame(tables.Operation, tables.operations(self.line, self.plan))
+        return _frame(tables.Operation, self.operation_rows)
 
     @property
     def station_loads(self) -> "DataFrame":
-        return _frame(tables.Station, tables.stations(self.line, self.plan))
+        return _frame(tables.Station, self.station_rows)
 
     @property
     def model_loads(self) -> "DataFrame":
@@ -150,9 +158,16 @@ class Result(Evaluation):
         return self.gap * self.total_cost
 
     @property
+    def _is_shortest(self) -> bool:
+        return self.cycle_time_bound is None or self.cycle_time_bound >= self.line.cycle_time
+
+    def is_good_enough(self, good_enough: float | None) -> bool:
+        """Whether the search could end for that setting, and so not for want of time."""
+        return good_enough is not None and self.gap <= good_enough and self._is_shortest and not self.stopped
+
+    @property
     def status(self) -> Literal["optimal", "feasible"]:
-        is_shortest = self.cycle_time_bound is None or self.cycle_time_bound >= self.line.cycle_time
-        return "optimal" if is_shortest and self.gap <= OPTIMAL_GAP else "feasible"
+        return "optimal" if self._is_shortest and self.gap <= OPTIMAL_GAP else "feasible"
 
 
 @dataclass(frozen=True)

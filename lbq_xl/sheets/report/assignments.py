@@ -16,7 +16,7 @@ SKIPPED = "\N{EN DASH}"
 
 def assignments_page(outcome: Evaluation, context: Context) -> Page:
     line, time = outcome.line, context.time(outcome)
-    steps = tables.operations(line, outcome.plan)
+    steps = outcome.operation_rows
     usual: list[Filled] = [
         (Column("Station", "0", centred=True), [step.station for step in steps]),
         (Column("Order", "0", centred=True), [step.order for step in steps]),

@@ -10,12 +10,13 @@ from lbq_xl.sheets.report.formats import exact, fitted
 
 @dataclass(frozen=True)
 class Context:
-    """The planner's own number formats, and when and by which version of lbq-xl the plan was made."""
+    """The planner's own number formats, and when, by which version and to which gap the plan was made."""
 
     money_format: str
     time_format: str
     solved_at: datetime.datetime
     version: str
+    good_enough: float | None = None
 
     @property
     def origin(self) -> str:

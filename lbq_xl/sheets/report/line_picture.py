@@ -3,7 +3,6 @@
 import math
 from dataclasses import replace
 
-from lbq_xl.line import tables
 from lbq_xl.line.inspection import chosen_tests
 from lbq_xl.line.problems import counted
 from lbq_xl.line.results import Evaluation
@@ -24,7 +23,7 @@ _WIDTHS = (10, 10, 124)
 
 def line_page(outcome: Evaluation) -> Page:
     line, plan = outcome.line, outcome.plan
-    operations, stations = tables.operations(line, plan), tables.stations(line, plan)
+    operations, stations = outcome.operation_rows, outcome.station_rows
     graph = graph_of(line, plan, operations) if max(len(plan.tasks), plan.stations) <= _MOST_CARDS else None
     if graph and (layout := lay_out(graph, plan.stations)):
         canvas = draw_graph(layout, stations, {task for test in chosen_tests(line, plan) for task in test.checks})

@@ -5,6 +5,7 @@ from lbq_xl.line.costs import moved_tasks
 from lbq_xl.line.inspection import chosen_tests
 from lbq_xl.line.problems import counted, listed
 from lbq_xl.line.results import OPTIMAL_GAP, Comparison, Evaluation, Result
+from lbq_xl.line.validation import no_precedence
 from lbq_xl.sheets.report.formats import exact, fitted, percent, shown
 
 _MOST_BROKEN_RULES = 6
@@ -26,7 +27,7 @@ def headline(outcome: Evaluation) -> str:
     return "This is the cheapest plan possible: proved optimal."
 
 
-def status(outcome: Evaluation, money: str, time: str) -> str:
+def status(outcome: Evaluation, money: str, time: str, good_enough: float | None) -> str:
     """What stands behind the headline."""
     if not isinstance(outcome, Result):
         return _broken_rules(outcome) or "It is the line in the Current station columns, priced as it stands."
@@ -39,7 +40,9 @@ def status(outcome: Evaluation, money: str, time: str) -> str:
             f"No {plans} can cost less than {shown(outcome.lower_bound, money)} per unit, so the gap is "
             f"{percent(outcome.gap)}: no more than {_gap_in_money(outcome, money)} could still be saved."
         )
-    if outcome.status != "optimal":
+    if outcome.status != "optimal" and outcome.is_good_enough(good_enough):
+        sentences.append("That is within Good enough on Settings; leave that blank to search on for a proof.")
+    elif outcome.status != "optimal":
         ended = "The search was stopped early" if outcome.stopped else "The search ended without a proof"
         sentences.append(f"{ended}; a longer one may narrow the gap.")
     return " ".join([*sentences, _makers(outcome)])
@@ -91,7 +94,10 @@ def against_usual_way(comparison: Comparison | None, money: str, time: str) -> s
 
 def warnings(outcome: Evaluation) -> str:
     """What the reader should know before trusting the plan."""
-    problems = outcome.problems if isinstance(outcome, Result) else ()
+    problems = [
+        *filter(None, [no_precedence(outcome.line)]),
+        *(outcome.problems if isinstance(outcome, Result) else ()),
+    ]
     return "\n".join(
         f"Warning: {shortened(problem.message, _LONGEST_WARNING)}" for problem in problems[:_MOST_WARNINGS]
     )

@@ -33,9 +33,9 @@ _WIDEST_PAGE = 250
 
 def station_sheets_page(outcome: Evaluation, context: Context) -> Page:
     line, time = outcome.line, context.time(outcome)
-    stations = tables.stations(line, outcome.plan)
+    stations = outcome.station_rows
     steps = defaultdict(list)
-    for step in tables.operations(line, outcome.plan):
+    for step in outcome.operation_rows:
         steps[step.station].append(step)
     models = list(line.shares)
     timed = [f"Time: {model}" for model in models] if len(models) > 1 else ["Time", "Done by"]

@@ -22,7 +22,7 @@ _CHART_ROWS = 22
 def stations_page(outcome: Evaluation, context: Context) -> Page:
     """A line with more to show than its loads leaves the chart to Summary, to print large enough."""
     line, time = outcome.line, context.time(outcome)
-    stations = tables.stations(line, outcome.plan)
+    stations = outcome.station_rows
     is_shared = any(station.operators > 1 for station in stations)
     loads: list[Filled] = [
         (Column("Station", "0", centred=True), [station.station for station in stations]),

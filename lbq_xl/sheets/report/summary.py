@@ -65,7 +65,7 @@ def summary_page(outcome: Evaluation, context: Context, comparison: Comparison |
     has_quality = _has_quality(outcome)
     blocks = [
         *heading("Line plan" if isinstance(outcome, Result) else "Today's line", _origin(outcome, context), widths),
-        *_status(outcome, money, time, widths),
+        *_status(outcome, sentences.status(outcome, money, time, context.good_enough), widths),
         *_key_figures(outcome, money, time, widths[0]),
         paragraph(_SENTENCES_ROW, sentences.against_usual_way(comparison, money, time), Style(bold=True), widths),
         paragraph(_SENTENCES_ROW + 1, sentences.against_today(outcome, money, time), Style(bold=True), widths),
@@ -103,12 +103,12 @@ def _origin(outcome: Evaluation, context: Context) -> str:
     return f"{counted(len(done_ids(line, outcome.plan)), 'task')}{offer}{models}. {verb} {context.origin}."
 
 
-def _status(outcome: Evaluation, money: str, time: str, widths: Sequence[float]) -> list[Block]:
+def _status(outcome: Evaluation, details: str, widths: Sequence[float]) -> list[Block]:
     colour = {"optimal": theme.GOOD_GREEN, "feasible": theme.NAVY, "infeasible": theme.ALERT_RED}[outcome.status]
     panel = Style(fill=theme.PANEL, align="left", indent=1)
     return [
         paragraph(_STATUS_ROW, sentences.headline(outcome), replace(panel, bold=True, size=12, colour=colour), widths),
-        paragraph(_STATUS_ROW + 1, sentences.status(outcome, money, time), panel, widths),
+        paragraph(_STATUS_ROW + 1, details, panel, widths),
         paragraph(_STATUS_ROW + 2, warnings, replace(panel, fill=theme.PALE_AMBER, bold=True), widths)
         if (warnings := sentences.warnings(outcome))
         else _gap(_KEY_FIGURES_ROW),

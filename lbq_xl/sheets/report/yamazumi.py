@@ -22,7 +22,7 @@ from lbq_xl.sheets.report.table import heading
 
 YAMAZUMI = "Yamazumi"
 
-_MOST_STRIPS = 10
+_MOST_STATIONS, _MOST_STRIPS = 100, 12  # so that drawing does not hold up the results of a very long line
 _PICTURE_ROW, _ROWS_PER_STRIP = 4, 28
 _WIDTHS = (152,)
 
@@ -31,7 +31,7 @@ def yamazumi_page(outcome: Evaluation) -> Page:
     """One picture however many pages it fills, as a live workbook pays for each."""
     line, stacks = outcome.line, _stacks(outcome)
     most = stacks_per_strip([*outcome.plan.tasks, *outcome.plan.tests], len(stacks[0].bars))
-    shown = stacks[: most * _MOST_STRIPS]
+    shown = stacks[: min(most * _MOST_STRIPS, _MOST_STATIONS)]
     each = math.ceil(len(shown) / math.ceil(len(shown) / most))
     strips = [shown[start : start + each] for start in range(0, len(shown), each)]
     canvas = draw_bars(strips, line.cycle_time, ceiling_time(line, 1))
@@ -55,7 +55,7 @@ def yamazumi_page(outcome: Evaluation) -> Page:
 def _stacks(outcome: Evaluation) -> list[Stack]:
     line, plan = outcome.line, outcome.plan
     pieces = defaultdict(list)
-    for step in tables.operations(line, plan):
+    for step in outcome.operation_rows:
         for model in line.shares:
             if not (work := work_of(line, step)).is_skipped_by(model):
                 piece = Piece(step.id, step.order, step.description, work.time_for(model), step.type == "Test")
@@ -66,5 +66,5 @@ def _stacks(outcome: Evaluation) -> list[Stack]:
         bars[load.station].append(Bar(name, pieces[load.station, load.model], load.peak - load.load))
     return [
         Stack(row.station, row.operators, row.utilisation, row.is_overloaded, bars[row.station])
-        for row in tables.stations(line, plan)
+        for row in outcome.station_rows
     ]

@@ -1,15 +1,19 @@
 """The result sheets as LibreOffice prints them."""
 
+import re
 import shutil
 import subprocess
 from dataclasses import replace
 
 import openpyxl
 
-from lbq_xl.line.results import Comparison, evaluate_today
+from lbq_xl.line.model import Line, Plan, Task
+from lbq_xl.line.results import Comparison, Evaluation, evaluate_today
+from lbq_xl.sheets.report.station_sheets import station_sheets_page
+from lbq_xl.sheets.report.yamazumi import yamazumi_page
 from tests.books.written_files import write
 from tests.libreoffice.office import missing, rendered
-from tests.sheets.report.plans import long_line, pages_of, solved
+from tests.sheets.report.plans import CONTEXT, long_line, pages_of, solved
 
 
 def with_everything(count, **sizes):
@@ -37,3 +41,20 @@ def test_summary_fits_one_page_and_every_figure_fits_its_cell(tmp_path):
         (summary,) = (page for page in text.split("\f") if "Summary" in page)
         assert all(words in summary for words in ("Line plan", "Station loads", "Cost of quality", "Lower bound"))
         assert "##" not in text
+
+
+def test_each_station_and_each_strip_of_the_yamazumi_prints_on_one_page(tmp_path):
+    if not shutil.which("pdftotext"):
+        missing("Poppler (pdftotext)")
+    tasks = [Task(f"step {n}", 1 if n < 60 else 70, description="Fit the left bearing") for n in range(72)]
+    line = Line(tasks, 60, models=dict.fromkeys("ABC", 1), max_operators_per_station=2)
+    outcome = Evaluation(line, Plan({task.id: max(1, n - 58) for n, task in enumerate(tasks)}))  # 60 steps, then 1 each
+    openpyxl.Workbook().save(path := tmp_path / "line.xlsx")
+    write(path, station_sheets_page(outcome, CONTEXT), yamazumi := yamazumi_page(outcome))
+    (pdf,) = rendered([path], tmp_path)
+    pages = subprocess.run(["pdftotext", pdf, "-"], capture_output=True, encoding="utf-8", check=True).stdout.split(
+        "\f"
+    )
+    sheets = [page for page in pages if "What to do" in page]
+    assert [re.findall(r"Station (\d+)", page) for page in sheets] == [[str(station)] for station in range(1, 14)]
+    assert sum("Yamazumi" in page for page in pages) == len(yamazumi.page_breaks) + 1 == 2

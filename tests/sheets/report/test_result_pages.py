@@ -13,7 +13,7 @@ from lbq_xl.sheets import theme
 from lbq_xl.sheets.freshness import SUMMARY_CELL
 from lbq_xl.sheets.page import Link
 from lbq_xl.sheets.report.checks import checks_page
-from tests.sheets.report.plans import PLAN, cells_of, long_line, pages_of, row, small_line, solved
+from tests.sheets.report.plans import CONTEXT, PLAN, cells_of, long_line, pages_of, row, small_line, solved
 
 
 def summary(outcome, comparison=None):
@@ -70,6 +70,18 @@ def test_the_gap_is_given_in_money_per_period_or_else_per_unit():
     assert row(cells, 38, "AB") == ["Gap per period", approx(2370)]
     assert "no more than $2,370.00 per period could still be saved" in cells["A5"]
     assert "no more than $2.37 per unit could" in summary(solved(small_line(), gap=0.1))["A5"]
+
+
+@pytest.mark.parametrize(("good_enough", "words"), [(0.2, "within Good enough"), (0.05, "a longer one may")])
+def test_a_search_that_ended_as_good_enough_does_not_ask_for_more_time(good_enough, words):
+    pages = pages_of(solved(small_line(), gap=0.1), context=replace(CONTEXT, good_enough=good_enough))
+    assert words in cells_of(pages["Summary"])["A5"]
+
+
+def test_a_line_with_no_precedence_says_so_until_any_order_is_set():
+    line, plan = Line([Task("a", 1), Task("b", 1)], 5), Plan({"a": 1, "b": 1})
+    assert "no task has a predecessor" in summary(solved(line, plan))["A6"]
+    assert "A6" not in summary(solved(replace(line, any_order=True), plan))
 
 
 def test_the_smoothness_index_comes_with_its_formula():
