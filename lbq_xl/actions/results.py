@@ -95,19 +95,29 @@ def current_pages(book: Book, inputs: Inputs) -> list[Page]:
     They may go into another workbook, so they cite no cell of this one.
     """
     records = recall(book)
-    record, line = records.get("plan"), inputs.reading.line
-    if record is None:
-        raise InputError("This workbook has no results yet. Solve it first.")
-    if line is None or record["inputs"] != fingerprint(line):
-        raise InputError("The results are out of date, as the inputs have changed since. Solve again first.")
-    outcome = as_result(record["result"], line) if record["result"] else evaluate_today(line)
-    assert outcome is not None  # this same line was evaluated, so it has current stations
+    outcome = _current_outcome(records, inputs.reading.line)
+    record, line = records["plan"], inputs.line
     pages = _plan_pages(outcome, _still_true(record, line, outcome), _context(inputs, record))
     if sweep := _current_sweep(records, inputs):
         pages.append(scenarios_page([as_row(row).without_cells() for row in sweep["rows"]], _context(inputs, sweep)))
     if frontier := _current_frontier(records):
         pages.append(frontier_page(as_frontier(frontier, line), _context(inputs, frontier)))
     return [page for page in pages if not page.optional]
+
+
+def current_outcome(book: Book, inputs: Inputs) -> Evaluation:
+    """The plan that the results show. Raises InputError unless it belongs to the inputs as they are now."""
+    return _current_outcome(recall(book), inputs.reading.line)
+
+
+def _current_outcome(records: dict[str, Record], line: Line | None) -> Evaluation:
+    if (record := records.get("plan")) is None:
+        raise InputError("This workbook has no results yet. Solve it first.")
+    if line is None or record["inputs"] != fingerprint(line):
+        raise InputError("The results are out of date, as the inputs have changed since. Solve again first.")
+    outcome = as_result(record["result"], line) if record["result"] else evaluate_today(line)
+    assert outcome is not None  # this same line was evaluated, so it has current stations
+    return outcome
 
 
 def _vouch(book: Book, inputs: Inputs, records: dict[str, Record]) -> None:

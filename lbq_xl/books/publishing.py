@@ -21,8 +21,8 @@ def publish(book: Book, pages: Iterable[Page], *, hidden: bool = False) -> None:
     """Refill each page's sheet. Where the planner has one of that name, ours is "Summary (LBQ)"."""
     sheets = our_sheets(book)
     pages = [page for page in pages if page.name in sheets or not page.optional]
-    taken = {sheet.strip().casefold() for sheet in book.sheet_names()}
-    sheets |= {page.name: _free_name(page.name, taken) for page in pages if page.name not in sheets}
+    taken = book.sheet_names()
+    sheets |= {page.name: free_name(page.name, taken) for page in pages if page.name not in sheets}
     for page in pages:
         book.refill(_placed(page, sheets), hidden=hidden)
         # Every time, since deleting a sheet's first row breaks the name's reference.
@@ -57,7 +57,9 @@ def _mark(page: str) -> str:
     return _PAGE_MARK + re.sub(r"\W", "_", page.casefold())
 
 
-def _free_name(page: str, taken: set[str]) -> str:
+def free_name(page: str, sheets: Iterable[str]) -> str:
+    """The page's own name or, where one of these sheets has that, one such as "Summary (LBQ)"."""
+    taken = {sheet.strip().casefold() for sheet in sheets}
     names = itertools.chain([page, f"{page} (LBQ)"], (f"{page} (LBQ {number})" for number in itertools.count(2)))
     return next(name for name in names if name.casefold() not in taken)
 

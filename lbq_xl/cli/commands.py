@@ -1,7 +1,7 @@
 """The commands: arguments in, one action, output out. Each loads only what it needs, to start quickly."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from enum import StrEnum
 from pathlib import Path
@@ -13,6 +13,7 @@ from lbq_xl.actions import solving
 from lbq_xl.actions.files import edited_file
 from lbq_xl.actions.reporting import Done
 from lbq_xl.books.file import FileBook
+from lbq_xl.books.publishing import set_status
 from lbq_xl.cli import json_output, tables, terminal
 from lbq_xl.line.problems import NoPlanError
 from lbq_xl.line.results import Result, SolverName
@@ -184,6 +185,39 @@ def share(
 
 
 @app.command()
+def keep(book: Workbook, out: Out = None) -> None:
+    """Copy the last plan into the Current station columns, so that the next solve is a rebalancing."""
+    from lbq_xl.actions import keeping
+
+    _edit(book, out, keeping.keep)
+
+
+@app.command()
+def update_matrices(book: Workbook, out: Out = None) -> None:
+    """Match OT, H, PR and CP to Tasks and Tests, and give those a column for each model and limit."""
+    from lbq_xl.actions import matrices
+
+    _edit(book, out, matrices.update_matrices)
+
+
+@app.command()
+def upgrade(
+    old: Annotated[Path, typer.Argument(metavar="OLD", help="A workbook of an earlier format. It is left as it is.")],
+    new: Annotated[Path, typer.Argument(metavar="NEW.xlsm", help="The copy to create.")],
+    adopt: Annotated[
+        bool, typer.Option("--adopt", help="Take your own sheets and columns as the inputs of the same name.")
+    ] = False,
+) -> None:
+    """Copy a workbook into today's format, with the new sheets, columns and buttons, and all that is yours."""
+    from lbq_xl.actions import upgrading
+
+    done = upgrading.upgrade(old, new, adopt)
+    terminal.show_problems(done.problems)
+    terminal.say(done.message)
+    terminal.say(f"Saved in {new}")
+
+
+@app.command()
 def setup(check: Annotated[bool, typer.Option("--check", help="Change nothing; say what is missing.")] = False) -> None:
     """Connect Excel's buttons to this installation."""
     from lbq_xl.excel import setup as excel
@@ -200,6 +234,17 @@ def _columns(options: Sequence[str]) -> dict[str, str]:
     if not all(field.strip() and header.strip() for field, _, header in pairs):
         raise typer.BadParameter('write FIELD=HEADER, such as time="Std time".', param_hint="--column")
     return {field.strip(): header.strip() for field, _, header in pairs}
+
+
+def _edit(book: Path, out: Path | None, action: Callable[[FileBook], str]) -> None:
+    """Run an action that changes the inputs. If it refuses, nothing is saved."""
+    with FileBook(book) as file:
+        file.ensure_can_save(out)
+        message = action(file)
+        set_status(file, message)
+        file.save(out)
+    terminal.say(message)
+    terminal.say(f"Saved in {out or book}")
 
 
 def _tell(done: Done[Any], saved: Path) -> None:

@@ -20,15 +20,18 @@ def missing_columns(listed: Listed) -> list[Input]:
 
 
 def free_corner(listed: Listed) -> Position:
-    """The first header cell that has nothing of the planner's beside or below it."""
+    """The first header cell that has nothing of the planner's in its column or further right."""
     grid, top = listed.headers["id"].grid, max(cell.position[0] for cell in listed.headers.values())
     taken = (*grid.cells, *grid.formulas(), *(last for _, last in grid.merged))
-    return top, 1 + max(column for row, column in taken if row >= top)
+    return top, 1 + max(column for _, column in taken)
+
+
+def has_hints(listed: Listed) -> bool:
+    """Whether the sheet explains its columns above their headers, as the template does."""
+    header = listed.headers["id"]
+    return Cell(header.grid, (header.position[0] - 1, header.position[1])).text == listed.table["id"].hint
 
 
 def added_columns(listed: Listed, inputs: Sequence[Input]) -> list[Block]:
-    grid, (top, left) = listed.headers["id"].grid, free_corner(listed)
-    above = [(top - 1, column) for column in range(left, left + len(inputs))]
-    has_hints = Cell(grid, (top - 1, listed.headers["id"].position[1])).text == listed.table["id"].hint
-    rows = max(listed.row_numbers, default=top) - top
-    return new_columns(inputs, (top, left), rows, has_hints=has_hints and grid.cells.keys().isdisjoint(above))
+    top, left = free_corner(listed)
+    return new_columns(inputs, (top, left), max(listed.row_numbers, default=top) - top, has_hints=has_hints(listed))

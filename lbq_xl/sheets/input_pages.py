@@ -18,6 +18,8 @@ HEADER_ROW = 4
 FIRST_TEST_COLUMN = 3
 
 NAMED_ROW_HEADERS = (layout.NAME.header, layout.VALUE.header)
+MEANING = "Meaning"
+NAMED_ROW_WIDTHS = (26, 16, 72)
 MATRIX_HEADERS = (layout.CORNER, layout.TASKS["description"].header)
 MATRIX_WIDTHS = (11, 34)
 MARK_WIDTH = 6.5
@@ -66,6 +68,12 @@ def style_of(entry: Input, money_format: str = MONEY_FORMAT, time_format: str = 
 def header_style(entry: Input) -> Style:
     below = style_of(entry)
     return replace(theme.HEADER, align=below.align, indent=below.indent)
+
+
+def named_row_styles(entry: Input) -> tuple[Style, Style, Style]:
+    """Those of its name, its value and its meaning."""
+    value = replace(style_of(entry), align="right", indent=0, fill=theme.INPUT_FILL)
+    return replace(theme.BODY, bold=True), value, replace(theme.NOTE, rule=theme.HAIRLINE, align="left", indent=1)
 
 
 def folded_columns(table: Table) -> range:
@@ -170,7 +178,7 @@ def input_pages(line: Line, money_format: str = MONEY_FORMAT, time_format: str =
         for row, (entry, style) in enumerate(zip(used, styles(used), strict=True), HEADER_ROW + 1):
             cells = [entry.header, cell_content(entry, values[entry.field])]
             body.append(Block((row, 1), [cells], [theme.BODY, replace(style, align="right", indent=0)]))
-        pages.append(_page(table, body, [26, 16]))
+        pages.append(_page(table, body, NAMED_ROW_WIDTHS[:2]))
     return sorted(pages, key=lambda page: layout.LINE_SHEETS.index(page.name))
 
 

@@ -22,6 +22,29 @@ def add_sheet(package: Package, name: str, *, hidden: bool) -> None:
     package.put(package.workbook, appended(xml, "sheets", entry))
 
 
+def move_sheet(package: Package, name: str, place: int) -> None:
+    """To this place among the sheets, counted from 0. Names and views that count sheets follow."""
+    old = list(range(len(package.sheets())))
+    old.insert(place, old.pop(list(package.sheets()).index(name)))
+    xml = package.plain(package.workbook)
+    entries = [entry[0] for entry in element("sheet").finditer(xml)]
+    xml = with_child(xml, "sheets", f"<sheets>{''.join(entries[index] for index in old)}</sheets>", _ORDER)
+    new = {str(index): str(now) for now, index in enumerate(old)}
+    counts = r"""(\s(?:localSheetId|activeTab)=["'])(\d+)"""
+    package.put(package.workbook, re.sub(counts, lambda at: at[1] + new.get(at[2], at[2]), xml))
+
+
+def open_on(package: Package, name: str) -> None:
+    """Make this the one selected sheet. Excel would copy whatever is typed to all that are selected."""
+    for sheet, part in package.sheets().items():
+        if part in package.parts and (sheet == name or b"tabSelected" in package.parts[part]):
+            xml = re.sub(r"""\stabSelected=["']\w+["']""", "", package.text(part), count=1)
+            package.put(part, xml.replace("<sheetView ", '<sheetView tabSelected="1" ', 1) if sheet == name else xml)
+    xml = re.sub(r"""\s(activeTab|firstSheet)=["']\d+["']""", "", package.plain(package.workbook))
+    view = f'<workbookView activeTab="{list(package.sheets()).index(name)}"'
+    package.put(package.workbook, xml.replace("<workbookView", view, 1))
+
+
 def define(package: Package, name: str, refers_to: str, sheet: str | None = None) -> None:
     """Add or replace a name of the whole workbook, or of one sheet."""
     scope = [str(list(package.sheets()).index(sheet))] if sheet else []

@@ -63,19 +63,18 @@ def _add_table(file: Any, table: Table, inputs: Sequence[Input]) -> None:
 
 def _add_named_rows(file: Any, table: Table) -> None:
     sheet = add_sheet(file, table.name, theme.TEST_AMBER)
-    sheet.set_widths((26, 16, 72))
+    sheet.set_widths(input_pages.NAMED_ROW_WIDTHS)
     _head(sheet, table)
     sheet.set_height(HEADER_ROW - 1, 8)
     sheet.set_height(HEADER_ROW, 22)
     sheet.put((HEADER_ROW, 1), layout.NAME.header, sheet.style(theme.HEADER))
     sheet.put((HEADER_ROW, 2), layout.VALUE.header, sheet.style(theme.HEADER, horizontal="right"))
-    sheet.put((HEADER_ROW, 3), "Meaning", sheet.style(theme.HEADER, horizontal="left", indent=1))
+    sheet.put((HEADER_ROW, 3), input_pages.MEANING, sheet.style(theme.HEADER, horizontal="left", indent=1))
     for row, entry in enumerate(table.inputs, _FIRST_ROW):
-        sheet.put((row, 1), entry.header, sheet.style(replace(theme.BODY, bold=True)))
-        sheet.put((row, 2), None, _input_style(sheet, replace(input_pages.style_of(entry), align="right", indent=0)))
-        sheet.put(
-            (row, 3), entry.hint, sheet.style(replace(theme.NOTE, rule=theme.HAIRLINE), horizontal="left", indent=1)
-        )
+        name, value, meaning = input_pages.named_row_styles(entry)
+        sheet.put((row, 1), entry.header, sheet.style(name))
+        sheet.put((row, 2), None, _input_style(sheet, value))
+        sheet.put((row, 3), entry.hint, sheet.style(meaning))
         sheet.set_height(row, 20)
         _validate(sheet, entry, f"B{row}", f"B{row}")
     sheet.freeze(HEADER_ROW, 0)
