@@ -4,6 +4,7 @@ import hashlib
 import re
 
 from lbq_xl.books.book import Readable
+from lbq_xl.books.inputs import format_version
 from lbq_xl.books.publishing import STATUS_NAME, free_name
 from lbq_xl.books.xlsx import workbook
 from lbq_xl.books.xlsx.copying import Copier
@@ -21,7 +22,11 @@ def renew_start(old: Readable, target: Package, blank: Readable, source: Package
     """Gives the name of the sheet that has today's buttons. An old Start that holds more than ours is kept too."""
     start, theirs = (split_reference(book.names().get(STATUS_NAME, ""))[0] for book in (blank, old))
     is_there = theirs in old.sheet_names()
-    if is_there and set(_macros(target, theirs)) >= set(_macros(source, start)):
+    if (
+        is_there
+        and format_version(old) == format_version(blank)
+        and set(_macros(target, theirs)) >= set(_macros(source, start))
+    ):
         return theirs
     is_replaced = is_there and _has_only_our_words(old, theirs) and _has_only_our_buttons(target, theirs)
     name = theirs if is_replaced else free_name(start, old.sheet_names())

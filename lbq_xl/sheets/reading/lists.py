@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 from lbq_xl.sheets.grid import Grid
-from lbq_xl.sheets.layout import Input, Table
+from lbq_xl.sheets.layout import Input, Table, later_sheets
 from lbq_xl.sheets.reading.cells import Cell, Notes
 from lbq_xl.sheets.reading.ids import id_in
 from lbq_xl.sheets.reading.numbers import rough_number
@@ -34,7 +34,8 @@ class NamedList:
 def find_list(grids: Mapping[str, Grid], table: Table, notes: Notes) -> NamedList:
     field = table.inputs[1].field
     grid = grids.get(table.name)
-    found = (grid and grid.cells and find_table(grid, table, notes, required=[field])) or Found({}, ())
+    is_input = grid and table.name not in later_sheets(grid.format_version)
+    found = (grid and is_input and find_table(grid, table, notes, required=[field])) or Found({}, ())
     rows: dict[str, Row] = {}
     names, total = Names(), 0.0
     for row in found.rows:

@@ -2,6 +2,7 @@
 
 import datetime
 import re
+import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable
 from decimal import Decimal
@@ -18,6 +19,7 @@ from lbq_xl.sheets.reading.words import SECONDS, Names, is_dash, key, means_none
 
 _SHARES = {"%": Decimal("0.01"), "‰": Decimal("0.001"), "ppm": Decimal("0.000001"), "dpmo": Decimal("0.000001")}
 _STATION = re.compile(r"(?:station|stn|st|s|ws|poste)\.? ?(\d+)", re.IGNORECASE)
+_AREA = re.compile(r"(.*\d) ?((?:[cmd]?m|ft|in|yd)[²³23])", re.IGNORECASE)
 _SECONDS_A_DAY = 86_400
 
 
@@ -109,7 +111,10 @@ class Values:
 
     def _amount(self, cell: Cell, limit: str) -> float:
         """In any unit, as long as the limit's cells agree on it."""
-        number, unit = self._number(cell)
+        if area := _AREA.fullmatch(cell.text):
+            number, unit = self._marks.read(cell, area[1])[0], unicodedata.normalize("NFKC", area[2].casefold())
+        else:
+            number, unit = self._number(cell)
         if unit:
             usual, first = self._units.setdefault(limit, (unit, cell))
             if unit != usual:
