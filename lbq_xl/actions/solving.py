@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from pathlib import Path
 from typing import Unpack
 
 from lbq_xl import solvers
@@ -10,6 +11,7 @@ from lbq_xl.actions.reporting import Done, Inputs, Outcome, finish, reported_inp
 from lbq_xl.actions.results import mark_scenarios, publish_plan
 from lbq_xl.books import freshness
 from lbq_xl.books.book import Book
+from lbq_xl.books.saving import save_atomically
 from lbq_xl.line.model import Line
 from lbq_xl.line.problems import InputError, NoPlanError, Problem, Ref, counted
 from lbq_xl.line.results import Comparison, Evaluation, Result, SolverName, evaluate_today
@@ -35,11 +37,20 @@ def check(book: Book) -> Done[Line]:
 
 
 def solve(
-    book: Book, *, time_limit: float | None = None, solver: SolverName | None = None, **callbacks: Unpack[Callbacks]
+    book: Book,
+    *,
+    time_limit: float | None = None,
+    solver: SolverName | None = None,
+    model_file: Path | None = None,
+    **callbacks: Unpack[Callbacks],
 ) -> Done[Result]:
     """Publish the cheapest plan."""
     with reported_inputs(book) as inputs:
+        if model_file and inputs.line.goal == "least cost":  # first, as it is wanted most when no plan is found
+            _write_model(model_file, inputs.line)
         result = solvers.solve(inputs.line, **settings(inputs.reading, time_limit, solver) | callbacks)
+        if model_file and inputs.line.goal != "least cost":
+            _write_model(model_file, result.line)
     publish_plan(book, inputs, result)
     return finish_solve(
         book,
@@ -48,6 +59,12 @@ def solve(
         wording.solved(result, inputs.reading.money_format, inputs.reading.good_enough),
         result.problems,
     )
+
+
+def _write_model(path: Path, line: Line) -> None:
+    from lbq_xl.solvers.milp.lp_file import lp_text  # here, as Pyomo is slow to load
+
+    save_atomically(path, lp_text(line).encode("ascii"))
 
 
 def evaluate(book: Book) -> Done[Evaluation]:

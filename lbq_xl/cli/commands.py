@@ -14,6 +14,7 @@ from lbq_xl.actions.files import edited_file
 from lbq_xl.actions.reporting import Done
 from lbq_xl.books.file import FileBook
 from lbq_xl.books.publishing import set_status
+from lbq_xl.books.saving import ensure_writable
 from lbq_xl.cli import json_output, tables, terminal
 from lbq_xl.line.problems import NoPlanError
 from lbq_xl.line.results import Result, SolverName
@@ -34,6 +35,13 @@ def _above_zero(text: str) -> float:
         if 0 < (value := float(text)) < math.inf:
             return value
     raise typer.BadParameter("write a plain number above 0, such as 90 or 1.5, with no unit, comma or colon.")
+
+
+def _lp_file(text: str) -> Path:
+    if not text.lower().endswith(".lp"):
+        raise typer.BadParameter("give a file name that ends in .lp.")
+    ensure_writable(text)
+    return Path(text)
 
 
 def _show_version(wanted: bool) -> None:
@@ -80,12 +88,17 @@ def solve(
         float | None, typer.Option(metavar="S", parser=_above_zero, help="Seconds, in place of the workbook's.")
     ] = None,
     solver: Annotated[Solver | None, typer.Option(case_sensitive=False, help="In place of the workbook's.")] = None,
+    write_model: Annotated[
+        Path | None, typer.Option(metavar="FILE.lp", parser=_lp_file, help="Also write the model, for another solver.")
+    ] = None,
     as_json: AsJson = False,
 ) -> None:
     """Find the cheapest line, and write the result sheets. Ctrl-C keeps the best plan so far."""
     name: SolverName | None = solver.value if solver else None
     with terminal.stop_on_interrupt() as stop, terminal.progress_display() as show, edited_file(book, out) as file:
-        done = solving.solve(file, time_limit=time_limit, solver=name, on_progress=show, should_stop=stop)
+        done = solving.solve(
+            file, time_limit=time_limit, solver=name, model_file=write_model, on_progress=show, should_stop=stop
+        )
     if as_json:
         json_output.write(json_output.of_plan(done.outcome) | {"problems": json_output.of_problems(done.problems)})
     else:

@@ -59,6 +59,14 @@ def test_solve_prints_one_json_object_and_nothing_else(lbq, solver):
     assert "Saved in line.xlsx" in ending.err
 
 
+def test_solve_writes_the_model_only_to_an_lp_file(lbq):
+    assert lbq("solve", "line.xlsx", "--write-model", "line.lp").status == 0
+    assert "eq12_cycle_time" in Path("line.lp").read_text(encoding="ascii")
+    ending = lbq("solve", "line.xlsx", "--write-model", "line.xlsx")
+    assert (ending.status, "ends in .lp" in ending.err) == (2, True)
+    assert lbq("solve", "line.xlsx", "--write-model", "nowhere/line.lp").status == 1
+
+
 def test_solve_shows_todays_cost_beside_the_plans(lbq):
     write("line.xlsx", Tasks=tasks_at(1, 2, 3))
     rows = [row.split() for row in lbq("solve", "line.xlsx", "--out", "copy.xlsx").out.splitlines()]

@@ -10,7 +10,7 @@ import lbq_xl
 from lbq_xl import Inspection, Line, NoPlanError, Rule, Task, solvers
 from lbq_xl.solvers.heuristics.balancing import efforts
 from lbq_xl.solvers.heuristics.packing import Effort, pack
-from lbq_xl.solvers.milp.solving import by_tightened_model
+from lbq_xl.solvers.milp.solving import by_model_of_record
 from lbq_xl.solvers.problem.compiling import compile_line
 from lbq_xl.solvers.runtime.state import SolveState
 from tests.solvers import exhaustive
@@ -19,7 +19,7 @@ from tests.solvers.random_lines import tiny_line, with_demands
 
 def by_highs(line):
     state = SolveState(line, 60)
-    list(by_tightened_model(state))
+    list(by_model_of_record(state))
     assert state.is_settled
     return state.value
 

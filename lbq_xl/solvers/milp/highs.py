@@ -1,8 +1,8 @@
 """Gives a Pyomo model to HiGHS, and passes on each plan and bound as soon as HiGHS has it."""
 
 import math
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Callable
+from dataclasses import dataclass
 from typing import Any
 
 import pyomo.core as pyo
@@ -10,11 +10,9 @@ from pyomo.contrib.solver.common.results import TerminationCondition
 from pyomo.contrib.solver.solvers.highs import Highs
 
 from lbq_xl.line.results import OPTIMAL_GAP
+from lbq_xl.solvers.milp.variables import Model, Values
 
-Values = Callable[[Any], float]
-"""The value of each variable in one solution."""
-
-NO_FRILLS = {
+_NO_FRILLS = {
     "mip_allow_cut_separation_at_nodes": False,
     "mip_allow_restart": False,
     "mip_heuristic_effort": 0.0,
@@ -27,6 +25,7 @@ NO_FRILLS = {
 }
 """Options for a small model, where these cost more time than the branching that they save."""
 
+WIDEST_SCALE = 1000
 _NO_SOLUTION = (TerminationCondition.provenInfeasible, TerminationCondition.infeasibleOrUnbounded)
 
 
@@ -37,53 +36,59 @@ class Listener:
     has_had_enough: Callable[[], bool]
 
 
-@dataclass(frozen=True)
-class Brief:
-    """Costs are scaled by `size`, roughly a plan's cost, so that no absolute tolerance swallows them.
+def minimise(
+    model: Model, seconds: float, size: float, cutoff: float, listener: Listener, *, is_warm: bool, is_small: bool
+) -> Values | None:
+    """The best solution that HiGHS finds under the cutoff, if any. If `is_warm`, the variables hold one to start from.
 
-    Only solutions under the cutoff are of use. If `is_warm`, the model's variables hold one to start from.
+    Tolerances grow with the largest cost. So each is capped at twice `size`, the cost of some plan, which keeps
+    every bound true and the price of every cheaper plan. A bound far below that size is noise, and is dropped.
     """
-
-    size: float
-    cutoff: float = math.inf
-    is_warm: bool = False
-    options: Mapping[str, object] = field(default_factory=dict)
-
-
-def minimise(model: Any, cost: Any, seconds: float, brief: Brief, listener: Listener) -> Values | None:
-    """The best solution that HiGHS finds, if any."""
-    scale, cutoff = 1e4 / (brief.size or 1.0), brief.cutoff
-    model.del_component("objective")
-    model.objective = pyo.Objective(expr=scale * cost)
+    scale = 1e4 / size
+    model.pyomo.del_component("cost")
+    model.pyomo.cost = pyo.Objective(expr=sum(scale * min(cost, 2 * size) * share for cost, share in model.costs))
     solver = Highs()
-    solver.set_instance(model)
+    solver.set_instance(model.pyomo)
 
-    # Pyomo has no public way to HiGHS's callbacks, nor to the columns that they speak of.
-    native, column = solver._solver_model, solver._pyomo_var_to_solver_var_map
+    def on_bound(scaled: float) -> None:
+        if scaled / scale * WIDEST_SCALE >= size:
+            listener.on_bound(min(scaled / scale, cutoff))
 
-    def values_of(solution: Any) -> Values:
-        numbers = list(solution)
-        return lambda variable: float(numbers[column[id(variable)]]) if id(variable) in column else 0.0
+    _listen(solver, Listener(listener.on_solution, on_bound, listener.has_had_enough))
+    results = solver.solve(
+        model.pyomo,
+        time_limit=max(seconds, 0.01),
+        rel_gap=OPTIMAL_GAP / 2,
+        warmstart_discrete_vars=is_warm,
+        load_solutions=False,
+        raise_exception_on_nonoptimal_result=False,
+        solver_options={"objective_bound": math.inf if is_warm else scale * cutoff, **(_NO_FRILLS if is_small else {})},
+    )
+    if results.termination_condition in _NO_SOLUTION:
+        on_bound(math.inf)
+        return None
+    if results.objective_bound is not None:
+        on_bound(results.objective_bound)
+    if results.incumbent_objective is None:
+        return None
+    solution = results.solution_loader.get_vars()
+    return lambda variable: float(solution.get(variable, 0.0))
+
+
+def _listen(solver: Any, listener: Listener) -> None:
+    """Pyomo has no public way to HiGHS's callbacks. Should the private one go, the news waits for the solve's end."""
+    native, column = getattr(solver, "_solver_model", None), getattr(solver, "_pyomo_var_to_solver_var_map", None)
+    if column is None or native is None or not hasattr(native, "cbMipInterrupt"):
+        return
+
+    def on_solution(event: Any) -> None:
+        numbers = list(event.data_out.mip_solution)
+        listener.on_solution(lambda variable: float(numbers[column[id(variable)]]) if id(variable) in column else 0.0)
 
     def on_pause(event: Any) -> None:
-        listener.on_bound(min(event.data_out.mip_dual_bound / scale, cutoff))
+        listener.on_bound(event.data_out.mip_dual_bound)
         if listener.has_had_enough():
             event.interrupt()
 
-    native.cbMipImprovingSolution += lambda event: listener.on_solution(values_of(event.data_out.mip_solution))
+    native.cbMipImprovingSolution += on_solution
     native.cbMipInterrupt += on_pause
-    results = solver.solve(
-        model,
-        time_limit=max(seconds, 0.01),
-        rel_gap=OPTIMAL_GAP / 2,
-        warmstart_discrete_vars=brief.is_warm,
-        load_solutions=False,
-        raise_exception_on_nonoptimal_result=False,
-        solver_options={"objective_bound": math.inf if brief.is_warm else scale * cutoff, **brief.options},
-    )
-    if results.termination_condition in _NO_SOLUTION:
-        listener.on_bound(cutoff)
-        return None
-    if results.objective_bound is not None:
-        listener.on_bound(min(results.objective_bound / scale, cutoff))
-    return None if results.incumbent_objective is None else values_of(native.getSolution().col_value)

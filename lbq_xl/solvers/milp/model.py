@@ -1,230 +1,146 @@
-"""The model of record: LBQ in Pyomo, tightened, for one choice of final test and a range of station counts.
+"""The model of record: LBQ in Pyomo. `FAMILIES`, at the end, lists its constraints under the paper's numbers.
 
-It has the same optimum as the printed model. Equation numbers are the paper's.
+Each family yields its rows, and pays for its terms of the objective (1).
 """
 
-from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import replace
-from functools import reduce
-from itertools import product
-from operator import and_
-from typing import Any
+from collections.abc import Collection, Iterator
+from itertools import pairwise
 
-import pyomo.core as pyo
-
-from lbq_xl.solvers.bounds.counting import least_position_cost, packing_weight
-from lbq_xl.solvers.bounds.selection import Selection
-from lbq_xl.solvers.problem.bits import mask, members, summer
-from lbq_xl.solvers.problem.instance import Instance, Layout
-
-Expression = Any
+from lbq_xl.line.costs import expected_repair_cost
+from lbq_xl.line.inspection import escape_cost, find_chance
+from lbq_xl.line.model import Line
+from lbq_xl.solvers.bounds.counting import packing_weight
+from lbq_xl.solvers.milp.rules import RULE_FAMILIES, unchecked
+from lbq_xl.solvers.milp.variables import Cumulative, Rows, Tightening, as_task, as_test, operations
+from lbq_xl.solvers.problem.features import PAPER, RULES
 
 
-class Tightened:
-    """`windows` are the stations open to each operation; there is a variable for those alone.
-
-    A variable says whether the operation is done *by* a station. Branching on that splits the plans more evenly
-    than branching on the paper's Z and T, which are differences of two.
-    """
-
-    def __init__(self, selection: Selection, stations: range, windows: Sequence[range]) -> None:
-        self.selection, self.stations, self.windows = selection, stations, windows
-        self.instance: Instance = replace(selection.instance, max_stations=stations[-1])
-        self.model = model = pyo.ConcreteModel()
-        model.by = pyo.Var([(n, s) for n, window in enumerate(windows) for s in window], domain=pyo.Binary)
-        model.is_open = pyo.Var(stations[1:], domain=pyo.Binary)
-        model.extra = pyo.VarList(bounds=(0, 1))
-        model.rows = pyo.ConstraintList()
-        self.costs: list[Expression] = [self.instance.base_cost]
-        for family in _FAMILIES:
-            for row in family(self):
-                self._require(row)
-        self.cost = pyo.quicksum(self.costs)
-
-    def _require(self, row: Expression) -> None:
-        """Narrow windows can leave a row with no variable, which Pyomo would refuse."""
-        if row is not True:
-            self.model.rows.add(self.model.extra.add() >= 2 if row is False else row)
-
-    def by(self, number: int, station: int) -> Expression:
-        """1 if the operation is at this station or an earlier one."""
-        window = self.windows[number]
-        if not window or station < window[0]:
-            return 0
-        if station >= window[-1] and number < len(self.instance.jobs):
-            return 1
-        return self.model.by[number, min(station, window[-1])]
-
-    def at(self, number: int, station: int) -> Expression:
-        """Z or T: 1 if it is at this station."""
-        return self.by(number, station) - self.by(number, station - 1) if station in self.windows[number] else 0
-
-    def past(self, number: int, station: int) -> Expression:
-        """1 if it is at a later station."""
-        return self.placed(number) - self.by(number, station)
-
-    def placed(self, number: int) -> Expression:
-        """Q: 1 if it is anywhere."""
-        return self.by(number, self.stations[-1])
-
-    def is_open(self, station: int) -> Expression:
-        """W: 1 if the station is paid for."""
-        return self.model.is_open[station] if station > self.stations[0] else 1
-
-    def layout(self, value: Callable[[Any], float]) -> Layout:
-        jobs = len(self.instance.jobs)
-        return tuple(
-            next((s for s in window if value(self.model.by[number, s]) > 0.5), window[-1] if number < jobs else 0)
-            for number, window in enumerate(self.windows)
-        )
-
-    def start_from(self, layout: Layout) -> None:
-        for (number, station), variable in self.model.by.items():
-            variable.value = int(0 < layout[number] <= station)
-        for station, variable in self.model.is_open.items():
-            variable.value = int(station <= max(layout))
-
-    def rule_out(self, layout: Layout) -> None:
-        """Cuts off a layout that the solver's tolerance let through: an overfull station, or too few tests."""
-        instance = self.instance
-        loads = [[n for n, at in enumerate(layout) if at == station] for station in set(layout) - {0}]
-        overfull = [load for load in loads if sum(instance.operations[n].time for n in load) > instance.cycle]
-        for load in overfull:
-            for station in set.intersection(*(set(self.windows[n]) for n in load)):
-                self._require(sum(self.at(n, station) for n in load) <= len(load) - 1)
-        if not overfull:
-            self._require(sum(self.placed(n) for n, _ in instance.numbered_options if not layout[n]) >= 1)
+def model_of_record(
+    line: Line, counts: range, final_tests: Collection[bool], tightening: Tightening | None = None
+) -> Cumulative:
+    model = Cumulative(line, counts, final_tests, tightening or Tightening())
+    model.require(*FAMILIES)
+    return model
 
 
-def _assignment(m: Tightened) -> Iterator[Expression]:
-    """(8) and (14), and what each option gains: (3) to (6) less the cost with no test."""
-    for number, window in enumerate(m.windows):
-        yield from (m.by(number, station - 1) <= m.by(number, station) for station in window[1:])
-    for number, option in m.instance.numbered_options:
-        m.costs.append(-option.gain * m.placed(number))
+def eq08_14_one_station_each(m: Cumulative) -> Rows:
+    """What is done by one station is done by the next. A chosen test costs (3) and (5)."""
+    for op, window in m.windows.items():
+        yield from (m.by(op, s) <= m.by(op, following) for s, following in pairwise(window))
+    for test in m.line.tests:
+        m.pay(test.test_cost + expected_repair_cost(m.line, test), m.placed(as_test(test.id)))
+    m.pay(m.line.final_test_cost or 0.0, m.final_test)
 
 
-def _stations(m: Tightened) -> Iterator[Expression]:
-    """(2), (12) and (13), with times as shares of the cycle, and again rounded to halves and thirds of it."""
-    instance, cycle = m.instance, m.instance.cycle
-    visitors = defaultdict(list)
-    for number, window in enumerate(m.windows):
-        for station in window:
-            visitors[station].append((instance.operations[number].time, m.at(number, station)))
-    for station, here in visitors.items():
-        # Divided last: a row of fixed jobs is decided in Python, where 0.33 + 0.56 + 0.11 is above 1.
-        yield sum(time * at for time, at in here) / cycle <= m.is_open(station)
+def eq09_10_precedence(m: Cumulative) -> Rows:
+    for op, before, lag in _links(m):
+        yield from (m.by(op, s) <= m.by(before, s - lag) for s in m.windows[op] if s - lag + 1 < m.windows[before].stop)
+
+
+def _links(m: Cumulative) -> Iterator[tuple[str, str, int]]:
+    """The links that no others imply, with a lag of 1 where there is too much between the two to share a station."""
+    clock, order = m.line.clock, {op: place for place, op in enumerate(m.needs)}
+    behind: dict[str, set[str]] = {}  # the tasks known to be at an earlier station
+    for op, needs in m.needs.items():
+        known = behind[op] = set().union(*(behind[before] for before in needs))
+        near = sorted(m.ancestors[op] - known, key=order.__getitem__, reverse=True)
+        for task in (task for task in near if task not in known):
+            path = [task, op, *(other for other in near if task in m.ancestors[other])]
+            if sum(clock.ticks(m.operations[each].time) for each in path) > clock.ticks(m.line.cycle_time):
+                known |= m.ancestors[task] | {task}
+                yield op, task, 1
+        implied = known.union(*(m.ancestors[before] for before in needs))
+        yield from ((op, before, 0) for before in needs if before not in implied)
+
+
+def eq11_hiding(m: Cumulative) -> Rows:
+    """With one row for each task that hides the test, where the paper sums over them."""
+    for test in m.line.tests:
+        op = as_test(test.id)
+        for hider in operations(test.hidden_by):
+            yield from (m.past(op, s - 1) + m.by(hider, s) <= 1 for s in m.windows[op] if s >= m.windows[hider].start)
+
+
+def eq12_cycle_time(m: Cumulative) -> Rows:
+    """With times as shares of the cycle, and again rounded to halves and thirds of it."""
+    cycle = max(1, m.line.clock.ticks(m.line.cycle_time))
+    times = {op: min(m.line.clock.ticks(each.time), 2 * cycle) for op, each in m.operations.items()}
+    for s in m.stations:
+        here = [(time, m.at(op, s)) for op, time in times.items() if s in m.windows[op]]
+        yield sum(time / cycle * at for time, at in here) <= m.is_open(s)
         for k in (1, 2):
             weights = [(packing_weight(time, cycle, k), at) for time, at in here]
             if sum(weight for weight, _ in weights) > k * cycle:
-                yield sum(weight * at for weight, at in weights if weight) / cycle <= k * m.is_open(station)
-        if station > m.stations[0]:
-            yield from (at <= m.is_open(station) for time, at in here if time < cycle / 1000)
-    for station in m.stations[1:]:
-        yield m.is_open(station) <= m.is_open(station - 1)
-    m.costs.append(instance.station_cost * (m.stations[0] + sum(map(m.is_open, m.stations[1:]))))
+                yield sum(weight / cycle * at for weight, at in weights if weight) <= k * m.is_open(s)
+        yield from (at <= m.is_open(s) for time, at in here if time < cycle / 1000)  # too short to open a station
 
 
-def _precedence(m: Tightened) -> Iterator[Expression]:
-    """(9) and (10), cumulative: for direct links, and for jobs with too much between to share the station."""
-    instance, ancestors = m.instance, m.instance.ancestors
-    time_of = summer([job.time for job in instance.jobs])
-    behind: list[int] = []  # for each operation, the jobs known to be at an earlier station
-    for number, op in enumerate(instance.operations):
-        known = indirect = strict = 0
-        for before in members(op.after):
-            known |= behind[before]
-            indirect |= ancestors[before]
-        near = list(members(ancestors[number] & ~known))
-        for job in reversed(near):
-            between = mask(other for other in near if ancestors[other] >> job & 1)
-            if not known >> job & 1 and time_of(between | 1 << job) + op.time > instance.cycle:
-                strict |= 1 << job
-                known |= ancestors[job] | 1 << job
-        behind.append(known)
-        for lag, jobs in ((1, strict), (0, op.after & ~indirect & ~known)):
-            for before, station in product(members(jobs), m.windows[number]):
-                if station - lag < m.windows[before][-1]:
-                    yield m.by(number, station) <= m.by(before, station - lag)
+def eq13_stations_in_order(m: Cumulative) -> Rows:
+    """Each costs (2)."""
+    for s in m.stations:
+        yield m.is_open(s) == 1 if s <= m.counts[0] else m.is_open(s) <= m.is_open(s - 1)
+        m.pay(m.line.station_cost, m.is_open(s))
 
 
-def _hiding(m: Tightened) -> Iterator[Expression]:
-    """(11), with one row for each task that hides the test."""
-    for number, option in m.instance.numbered_options:
-        for hider in members(option.hiders):
-            for station in m.windows[number]:
-                if station >= m.windows[hider][0]:
-                    yield m.past(number, station - 1) + m.by(hider, station) <= 1
+def eq17_no_task_checked_twice(m: Cumulative) -> Rows:
+    """Since only one of such tests is chosen, they also wait as one for the tasks that they all need."""
+    open_tests = [test for test in m.line.tests if m.windows[as_test(test.id)]]
+    checkers = (tuple(as_test(test.id) for test in open_tests if task.id in test.checks) for task in m.line.tasks)
+    for rivals in dict.fromkeys((*checkers, *m.tightening.deadlocked_tests)):
+        if len(rivals) > 1:
+            yield sum(map(m.placed, rivals)) <= 1
+            for task in (task for task in m.needs[rivals[0]] if all(task in m.needs[test] for test in rivals)):
+                yield from (sum(m.by(test, s) for test in rivals) <= m.by(task, s) for s in m.windows[task][:-1])
 
 
-def _no_task_checked_twice(m: Tightened) -> Iterator[Expression]:
-    """(17). Since only one of such tests is chosen, they also wait as one for the jobs that they all need."""
-    instance, first = m.instance, len(m.instance.jobs)
-    for columns in dict.fromkeys(map(tuple, (*m.selection.overlaps.values(), *m.selection.deadlocked_pairs))):
-        if len(columns) > 1:
-            yield sum(m.placed(first + column) for column in columns) <= 1
-            for job in members(reduce(and_, (instance.options[column].after for column in columns))):
-                for station in m.windows[job][:-1]:
-                    yield sum(m.by(first + column, station) for column in columns) <= m.by(job, station)
+def eq18_19_unchecked_tasks(m: Cumulative) -> Rows:
+    """Their defects cost (6) with the final test, and (4) without."""
+    for task in m.line.tasks:
+        if len(m.final_tests) == 1:
+            m.pay(escape_cost(task, bool(m.final_test)), unchecked(m, task.id))
+            continue
+        shipped, repaired = m.fraction("shipped", as_task(task.id)), m.fraction("repaired_last", as_task(task.id))
+        yield from (shipped + repaired == unchecked(m, task.id), repaired <= m.final_test, shipped <= 1 - m.final_test)
+        m.pay(escape_cost(task, final_test=False), shipped)
+        m.pay(escape_cost(task, final_test=True), repaired)
 
 
-def _position_costs(m: Tightened) -> Iterator[Expression]:
-    """(7) and (20), station by station in place of a big M."""
-    for number, op in enumerate(m.instance.operations):
-        terms = []
-        for job, cost in op.position.items() if m.windows[number] else ():
-            is_earlier = m.model.extra.add()
-            terms.append((cost, is_earlier))
-            if m.instance.ancestors[number] >> job & 1:
-                shared = {s: m.model.extra.add() for s in m.windows[number] if s in m.windows[job]}
-                yield is_earlier >= m.placed(number) - sum(shared.values())
-                for station, both in shared.items():
-                    yield both <= m.at(number, station)
-                    yield both <= m.at(job, station)
-            else:
-                for station in m.windows[number]:
-                    if station > m.windows[job][0]:
-                        yield is_earlier >= m.past(number, station - 1) + m.by(job, station - 1) - 1
-        m.costs += [cost * is_earlier for cost, is_earlier in terms]
-        if terms and (least := least_position_cost(m.instance, number)):
-            yield sum(cost / least * is_earlier for cost, is_earlier in terms) >= (1 - 1e-9) * m.placed(number)
+def eq20_test_position(m: Cumulative) -> Rows:
+    """Station by station, in place of a big M. A task at an earlier station costs (7)."""
+    for test in (test for test in m.line.tests if m.windows[as_test(test.id)]):
+        op, chance = as_test(test.id), find_chance(m.line, test)
+        costs = {as_task(task): cost * chance for task, cost in test.position_costs.items() if cost * chance}
+        for task, cost in costs.items():
+            m.pay(cost, m.fraction("earlier", task, op))
+            yield from _is_earlier(m, task, op)
+        if least := m.tightening.least_position_costs.get(op):
+            paid = sum(
+                min(1, max(1e-6, cost / least)) * m.fraction("earlier", task, op) for task, cost in costs.items()
+            )
+            yield paid >= (1 - 1e-9) * m.placed(op)
 
 
-def _together_and_apart(m: Tightened) -> Iterator[Expression]:
-    """Jobs that must be together are one job by now, and the Stations rule is in the windows."""
-    for number, op in enumerate(m.instance.operations):
-        for station in m.windows[number]:
-            for other in members(op.apart & (1 << number) - 1):
-                yield m.at(number, station) + m.at(other, station) <= 1
-            for other in members(op.together):
-                yield m.at(number, station) + m.placed(other) - m.at(other, station) <= 1
+def _is_earlier(m: Cumulative, task: str, test: str) -> Rows:
+    earlier = m.fraction("earlier", task, test)
+    if task in m.ancestors[test]:
+        shared = {s: m.fraction("beside", task, test, s) for s in m.windows[test] if s in m.windows[task]}
+        yield earlier >= m.placed(test) - sum(shared.values())
+        yield from (both <= m.at(op, s) for s, both in shared.items() for op in (test, task))
+    else:
+        later = [s for s in m.windows[test] if s > m.windows[task].start]
+        yield from (earlier >= m.past(test, s - 1) + m.by(task, s - 1) - 1 for s in later)
 
 
-def _moves(m: Tightened) -> Iterator[Expression]:
-    """Move cost and Max moves."""
-    jobs = m.instance.jobs
-    moves = sum(job.moves(s) * m.at(n, s) for n, job in enumerate(jobs) if job.current_stations for s in m.windows[n])
-    m.costs.append(m.instance.move_cost * moves)
-    if m.instance.max_moves is not None:
-        yield moves <= m.instance.max_moves
-
-
-def _defect_limit(m: Tightened) -> Iterator[Expression]:
-    """Max defective ppm, in logarithms, where it is linear."""
-    if m.instance.risk_to_cover:
-        covered = sum(option.risk * m.placed(number) for number, option in m.instance.numbered_options)
-        yield covered >= m.instance.risk_to_cover
-
-
-_FAMILIES = (
-    _assignment,
-    _stations,
-    _precedence,
-    _hiding,
-    _no_task_checked_twice,
-    _position_costs,
-    _together_and_apart,
-    _moves,
-    _defect_limit,
+FAMILIES = (
+    eq08_14_one_station_each,
+    eq09_10_precedence,
+    eq11_hiding,
+    eq12_cycle_time,
+    eq13_stations_in_order,
+    eq17_no_task_checked_twice,
+    eq18_19_unchecked_tasks,
+    eq20_test_position,
+    *RULE_FAMILIES,
 )
+SUPPORTED = PAPER | RULES | {family.__name__ for family in FAMILIES}
+"""A family that is named after a field of the line, or a kind of rule, declares it."""

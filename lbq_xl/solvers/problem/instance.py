@@ -159,14 +159,6 @@ class Instance:
         ]
         return replace(self, jobs=tuple(reversed(jobs)), options=(), max_stations=end - 1, risk_to_cover=0.0)
 
-    def with_costs_up_to(self, most: float) -> "Instance":
-        """The same instance for every plan that costs less than this. A solver's tolerances grow with its costs."""
-
-        def capped(operations: Sequence[Operation]) -> tuple[Operation, ...]:
-            return tuple(replace(op, position={j: min(c, most) for j, c in op.position.items()}) for op in operations)
-
-        return replace(self, jobs=capped(self.jobs), options=capped(self.options), move_cost=min(self.move_cost, most))
-
     def cost(self, layout: Sequence[int]) -> float:
         terms = [self.base_cost, self.station_cost * max(self.min_stations, *layout)]
         for operation, station in zip(self.operations, layout, strict=True):

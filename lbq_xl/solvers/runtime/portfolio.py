@@ -40,7 +40,7 @@ def portfolio_for(line: Line, solver: SolverName, cores: int) -> Portfolio:
     if solver == "paper":
         return Portfolio(workers=[_printed_model])
     if solver == "highs":
-        return Portfolio(workers=[_tightened_model], meanwhile=rough_plan)
+        return Portfolio(workers=[_model_of_record], meanwhile=rough_plan)
     workers: list[Method] = [_alone] if cores == 1 else [_searcher, _prover]
     if _size(line) > _SMALL:
         workers += [partial(_helper, seed=seed) for seed in range(2, min(cores, _MOST_WORKERS))]
@@ -69,7 +69,7 @@ def _alone(state: SolveState) -> Iterator[None]:
     yield from selection_start(state, _share_for_packing(state))
     yield from first_plan(state)
     if state.aim == "cost" and _size(state.line) <= _SMALL:
-        yield from _by_tightened_model(state, 0.6)
+        yield from _by_model_of_record(state, 0.6)
     yield from _in_turns([(prove_by_loads(state, 0.3), 1), (_searching(state, BOTH_WAYS), 3)])
 
 
@@ -86,7 +86,7 @@ def _prover(state: SolveState) -> Iterator[None]:
     yield from prove_by_loads(state, 0.2)
     yield from balance(state, islice(efforts(), 4, None), [True])
     if not state.incumbent or _size(state.line) <= _MOST_FOR_HIGHS:
-        yield from _by_tightened_model(state, 1.0 if _size(state.line) <= _SMALL else 0.4)
+        yield from _by_model_of_record(state, 1.0 if _size(state.line) <= _SMALL else 0.4)
     yield from improve(state, seed=1)
 
 
@@ -156,17 +156,17 @@ def _in_turns(shares: Sequence[tuple[Iterator[None], float]]) -> Iterator[None]:
             del spent[method]
 
 
-def _tightened_model(state: SolveState) -> Iterator[None]:
+def _model_of_record(state: SolveState) -> Iterator[None]:
     yield from selection_start(state, _share_for_packing(state))
     yield from first_plan(state)
     yield from balance(state, islice(efforts(), 1))
-    yield from _by_tightened_model(state, 1.0)
+    yield from _by_model_of_record(state, 1.0)
 
 
-def _by_tightened_model(state: SolveState, share: float) -> Iterator[None]:
-    from lbq_xl.solvers.milp.solving import by_tightened_model  # here, so that only a worker waits for Pyomo to load
+def _by_model_of_record(state: SolveState, share: float) -> Iterator[None]:
+    from lbq_xl.solvers.milp.solving import by_model_of_record  # here, so that only a worker waits for Pyomo to load
 
-    return by_tightened_model(state, share)
+    return by_model_of_record(state, share)
 
 
 def _printed_model(state: SolveState) -> Iterator[None]:
