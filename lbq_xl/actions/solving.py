@@ -12,12 +12,12 @@ from lbq_xl.actions.results import mark_scenarios, publish_plan
 from lbq_xl.books import freshness
 from lbq_xl.books.book import Book
 from lbq_xl.books.saving import save_atomically
+from lbq_xl.line.misfits import work_that_fits_nowhere
 from lbq_xl.line.model import Line
 from lbq_xl.line.problems import InputError, NoPlanError, Problem, Ref, counted
 from lbq_xl.line.results import Comparison, Evaluation, Result, SolverName, evaluate_today
 from lbq_xl.sheets.reading import Reading, read_scenarios
 from lbq_xl.sheets.report.sentences import against_usual_way
-from lbq_xl.solvers.goals.conflicts import tasks_too_long
 from lbq_xl.solvers.runtime.run import Callbacks, Options
 
 
@@ -25,8 +25,8 @@ def check(book: Book) -> Done[Line]:
     """List every problem, and solve nothing."""
     with reported_inputs(book) as inputs:
         line = inputs.line
-        if too_long := list(tasks_too_long(line)):
-            raise NoPlanError(too_long)
+        if misfits := list(work_that_fits_nowhere(line)):
+            raise NoPlanError(misfits)
     message = f"No errors in {counted(len(line.tasks), 'task')} and {counted(len(line.tests), 'test')}."
     if freshness.refresh(book, inputs.reading):
         message += " The results are out of date: solve again."
@@ -92,7 +92,8 @@ def compare(book: Book, **callbacks: Unpack[Callbacks]) -> Done[Comparison]:
 
 def settings(reading: Reading, time_limit: float | None = None, solver: SolverName | None = None) -> Options:
     """Without a time limit or solver, the workbook's holds."""
-    return {"time_limit": time_limit or reading.time_limit, "solver": solver or reading.solver}
+    time_limit, solver = time_limit or reading.time_limit, solver or reading.solver
+    return {"time_limit": time_limit, "solver": solver, "good_enough": reading.good_enough}
 
 
 def finish_solve(book: Book, inputs: Inputs, outcome: Outcome, message: str, found: Sequence[Problem]) -> Done[Outcome]:

@@ -19,6 +19,8 @@ def progress_line(progress: Progress | SweepProgress) -> str:
     if isinstance(progress, SweepProgress):
         return f"Solving scenarios: {progress.finished} of {progress.scenarios} done"
     parts = [] if progress.cycle_time is None else [f"cycle time {progress.cycle_time:,.6g}"]
+    if progress.plans is not None:
+        parts.append(f"{counted(progress.plans, 'plan')} on the frontier")
     if progress.cost is not None:
         parts += [f"best cost {progress.cost:,.7g}", f"bound {progress.lower_bound:,.7g}", f"gap {progress.gap:.2%}"]
     return "Solving: " + ", ".join([*parts, f"{progress.seconds:.0f} of {progress.time_limit:g} s"])

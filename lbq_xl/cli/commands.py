@@ -17,7 +17,7 @@ from lbq_xl.books.publishing import set_status
 from lbq_xl.books.saving import ensure_writable
 from lbq_xl.cli import json_output, tables, terminal
 from lbq_xl.line.problems import NoPlanError
-from lbq_xl.line.results import Result, SolverName
+from lbq_xl.line.results import DEFAULT_POINTS, MOST_POINTS, Result, SolverName
 from lbq_xl.sheets.report.comparison import methods
 from lbq_xl.version import VERSION
 
@@ -53,6 +53,9 @@ def _show_version(wanted: bool) -> None:
 Workbook = Annotated[Path, typer.Argument(metavar="BOOK", help="A workbook, .xlsm or .xlsx.", readable=False)]
 NewWorkbook = Annotated[Path, typer.Argument(metavar="BOOK.xlsm", help="The workbook to create.")]
 Out = Annotated[Path | None, typer.Option(metavar="FILE", help="Write to this copy, and leave BOOK as it is.")]
+TimeLimit = Annotated[
+    float | None, typer.Option(metavar="S", parser=_above_zero, help="Seconds, in place of the workbook's.")
+]
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object on standard output.")]
 
 
@@ -84,9 +87,7 @@ def new(
 def solve(
     book: Workbook,
     out: Out = None,
-    time_limit: Annotated[
-        float | None, typer.Option(metavar="S", parser=_above_zero, help="Seconds, in place of the workbook's.")
-    ] = None,
+    time_limit: TimeLimit = None,
     solver: Annotated[Solver | None, typer.Option(case_sensitive=False, help="In place of the workbook's.")] = None,
     write_model: Annotated[
         Path | None, typer.Option(metavar="FILE.lp", parser=_lp_file, help="Also write the model, for another solver.")
@@ -148,6 +149,29 @@ def compare(book: Workbook, out: Out = None, as_json: AsJson = False) -> None:
         json_output.write(document)
     else:
         tables.show_plans(plans, done.money_format)
+    _tell(done, out or book)
+
+
+@app.command()
+def frontier(
+    book: Workbook,
+    points: Annotated[
+        int, typer.Option(metavar="N", min=2, max=MOST_POINTS, help="The most plans to show.")
+    ] = DEFAULT_POINTS,
+    time_limit: TimeLimit = None,
+    out: Out = None,
+    as_json: AsJson = False,
+) -> None:
+    """Find the plans that no other beats on both cost and defective ppm. Ctrl-C keeps those found so far."""
+    from lbq_xl.actions.frontier import frontier
+
+    with terminal.stop_on_interrupt() as stop, terminal.progress_display() as show, edited_file(book, out) as file:
+        done = frontier(file, points=points, time_limit=time_limit, on_progress=show, should_stop=stop)
+    if as_json:
+        problems = json_output.of_problems(done.problems)
+        json_output.write(json_output.of_frontier(done.outcome, problems))
+    else:
+        tables.show_frontier(done.outcome, done.money_format)
     _tell(done, out or book)
 
 

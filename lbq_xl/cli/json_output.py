@@ -36,8 +36,9 @@ def of_plan(outcome: Evaluation) -> Json:
     }
 
 
-def of_frontier(frontier: Frontier) -> Json:
-    return {"plans": [of_plan(plan) for plan in frontier.plans], "complete": frontier.is_complete}
+def of_frontier(frontier: Frontier, problems: list[Json]) -> Json:
+    plans = [of_plan(plan) | {"problems": problems} for plan in frontier.plans]
+    return {"plans": plans, "complete": frontier.is_complete, "problems": problems}
 
 
 def of_problems(problems: Iterable[Problem]) -> list[Json]:

@@ -73,7 +73,11 @@ class Pace:
 @per_line
 def pace(line: Line) -> Pace:
     """Only for a line that has a cycle time."""
-    cycle = line.clock.span(line.cycle_time)
+    return pace_at(line, line.cycle_time)
+
+
+def pace_at(line: Line, cycle_time: float) -> Pace:
+    cycle = line.clock.span(cycle_time)
     ceiling = cycle * (1 + as_meant(line.overload_allowance))
     return Pace(cycle, ceiling, share_weights(line), service_factor(line), float(line.clock.ticks_per_unit))
 

@@ -4,6 +4,7 @@
 """
 
 import math
+from collections import Counter
 from collections.abc import Container, Iterable, Mapping
 from dataclasses import dataclass
 
@@ -74,6 +75,12 @@ def turn_in_station(line: Line, test: Inspection, done: Container[str] | None = 
 
 def chosen_tests(line: Line, plan: Plan) -> list[Inspection]:
     return [test for test in line.tests if test.id in plan.tests]
+
+
+def overlapping_tests(line: Line) -> set[str]:
+    """The tests on offer that check a task that another checks too."""
+    checks = Counter(task for test in line.tests for task in test.checks)
+    return {test.id for test in line.tests if any(checks[task] > 1 for task in test.checks)}
 
 
 def tests_in_order(line: Line, plan: Plan) -> list[Inspection]:

@@ -22,6 +22,7 @@ OPTIMAL_GAP = 1e-6
 
 SolverName = Literal["auto", "highs", "paper"]
 DEFAULT_TIME_LIMIT = 30.0
+DEFAULT_POINTS, MOST_POINTS = 12, 200
 
 
 def relative_gap(cost: float, lower_bound: float) -> float:
@@ -163,7 +164,9 @@ class Result(Evaluation):
 
     def is_good_enough(self, good_enough: float | None) -> bool:
         """Whether the search could end for that setting, and so not for want of time."""
-        return good_enough is not None and self.gap <= good_enough and self._is_shortest and not self.stopped
+        cycle = self.line.cycle_time
+        gap = max(self.gap, relative_gap(cycle, self.cycle_time_bound or cycle))
+        return good_enough is not None and gap <= good_enough and not self.stopped
 
     @property
     def status(self) -> Literal["optimal", "feasible"]:
@@ -203,13 +206,17 @@ class Frontier:
 
 @dataclass(frozen=True)
 class Progress:
-    """Where a running solve stands. `cycle_time` is the best so far, while the shortest is being sought."""
+    """Where a running solve stands. `cycle_time` is the best so far, while the shortest is being sought.
+
+    `plans` counts those found so far for a frontier.
+    """
 
     seconds: float
     time_limit: float
     cost: float | None
     lower_bound: float
     cycle_time: float | None = None
+    plans: int | None = None
 
     @property
     def gap(self) -> float | None:

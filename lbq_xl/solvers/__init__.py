@@ -1,58 +1,71 @@
-"""Line in, Result out."""
+"""Line in, Result out. Ctrl-C, or `should_stop`, ends any of these searches and keeps what it has found."""
 
-from contextlib import AbstractContextManager
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from typing import Unpack
 
+from lbq_xl.line.misfits import work_that_fits_nowhere
 from lbq_xl.line.model import Line
-from lbq_xl.line.problems import LbqError, listed
-from lbq_xl.line.results import Comparison, Result, evaluate_today
+from lbq_xl.line.problems import InputError, LbqError, NoPlanError, listed
+from lbq_xl.line.results import DEFAULT_POINTS, MOST_POINTS, Comparison, Frontier, Result, evaluate_today
 from lbq_xl.line.validation import ensure_valid
-from lbq_xl.solvers.goals.baselines import sequential
-from lbq_xl.solvers.goals.cheapest import Start, cheapest, shortest_cycle
+from lbq_xl.solvers.goals.baselines import baselines
+from lbq_xl.solvers.goals.cheapest import Start, cheapest, finished
+from lbq_xl.solvers.goals.frontier import frontier_of
+from lbq_xl.solvers.goals.shortest_cycle import shortest_cycle
 from lbq_xl.solvers.problem.features import SUPPORTED
 from lbq_xl.solvers.runtime.run import Options, Run
 
 _CYCLE_SHARE = 0.6  # of the time, for the shortest cycle; the cheapest plan at that cycle gets the rest
+_COSTS_BESIDE_STATIONS = {"tests", "move_cost", "equipment_costs", "choice"}
 
 
 def solve(line: Line, **options: Unpack[Options]) -> Result:
-    """The best plan found within the time limit. Ctrl-C, or `should_stop`, ends the search and keeps it."""
+    """The best plan found within the time limit."""
     with _running(line, options) as run:
-        paced, cycle_time_bound, starts = _paced(run, line, _CYCLE_SHARE if line.tests or line.move_cost else 0.9)
-        return replace(cheapest(run, paced, 1.0, starts), cycle_time_bound=cycle_time_bound, today=evaluate_today(line))
+        paced, starts = _paced(run, line, _CYCLE_SHARE if line.features & _COSTS_BESIDE_STATIONS else 0.9)
+        run.shown = paced
+        result = finished(run, cheapest(run, paced, run.seconds_left, starts))
+        return replace(result, today=evaluate_today(line))
 
 
 def compare(line: Line, **options: Unpack[Options]) -> Comparison:
     """LBQ beside CONF-P and CONF-KL, all within the one time limit. LBQ starts from their plans."""
     with _running(line, options) as run:
-        paced, cycle_time_bound, starts = _paced(run, line, _CYCLE_SHARE / 2)
-        baselines = []  # each gets a quarter of the time, and LBQ half
-        for name, time_price, share in (
-            ("CONF-P", 0.0, 1 / 4),
-            ("CONF-KL", line.station_cost / paced.cycle_time, 1 / 3),
-        ):
-            began = run.seconds
-            baseline = sequential(run, paced, name, time_price, share, starts)
-            baselines.append(replace(baseline, seconds=run.seconds - began, cycle_time_bound=cycle_time_bound))
-            starts = [*starts, (baseline.plan, "choosing the tests first")]
-        lbq = replace(cheapest(run, paced, 1.0, starts), cycle_time_bound=cycle_time_bound, today=evaluate_today(line))
-        return Comparison(lbq, *baselines)
+        paced, starts = _paced(run, line, _CYCLE_SHARE / 2)
+        usual = baselines(run, paced, starts)
+        starts += [(baseline.plan, "choosing the tests first") for baseline in usual]
+        run.shown = paced
+        lbq = finished(run, cheapest(run, paced, run.seconds_left, starts))
+        return Comparison(replace(lbq, today=evaluate_today(line)), *usual)
 
 
-def _running(line: Line, options: Options) -> AbstractContextManager[Run]:
+def frontier(line: Line, *, points: int = DEFAULT_POINTS, **options: Unpack[Options]) -> Frontier:
+    """The plans that no other beats on both cost and defective ppm: all, or both ends and a spread of `points`."""
+    if points not in range(2, MOST_POINTS + 1):
+        raise InputError(f"the number of points is {points}. Give a whole number from 2 to {MOST_POINTS}.")
+    with _running(line, options) as run:
+        paced, starts = _paced(run, line, _CYCLE_SHARE / 2)
+        found, today = frontier_of(run, paced, int(points), starts), evaluate_today(line)
+        return Frontier(tuple(replace(plan, today=today) for plan in found.plans), found.is_complete, today)
+
+
+@contextmanager
+def _running(line: Line, options: Options) -> Iterator[Run]:
     run = Run(**options)
     ensure_valid(line)
+    if misfits := list(work_that_fits_nowhere(line)):
+        raise NoPlanError(misfits)
     if unknown := sorted(line.features - SUPPORTED):
         raise LbqError(f"not supported: no method of this version can plan a line with {listed(unknown)}.")
-    return run.heeding_interrupts()
+    with run.heeding_interrupts():
+        yield run
 
 
-def _paced(run: Run, line: Line, share: float) -> tuple[Line, float | None, list[Start]]:
-    """The line with its cycle time settled, the bound on that if it was sought, and the plan that it gave."""
+def _paced(run: Run, line: Line, share: float) -> tuple[Line, list[Start]]:
+    """The line with its cycle time settled, in this share of the time, and the plan that settled it."""
     if line.goal == "least cost":
-        run.shown = line
-        return line, None, []
-    paced, bound, start = shortest_cycle(run, line, share)
-    run.shown = paced
-    return paced, bound, [start]
+        return line, []
+    paced, run.cycle_time_bound, start = shortest_cycle(run, line, share * run.seconds_left)
+    return paced, [start]

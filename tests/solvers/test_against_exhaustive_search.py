@@ -10,7 +10,7 @@ import pytest
 from lbq_xl import solvers
 from lbq_xl.line.problems import NoPlanError
 from lbq_xl.solvers.bounds.load_bound import prove_by_loads
-from lbq_xl.solvers.goals.shortest_cycle import cycle_portfolio
+from lbq_xl.solvers.goals.shortest_cycle import bisecting
 from lbq_xl.solvers.heuristics.improving import improve
 from lbq_xl.solvers.heuristics.starts import rough_plan, selection_start
 from lbq_xl.solvers.runtime.portfolio import portfolio_for
@@ -116,7 +116,7 @@ def test_shortest_cycle_then_cheapest_plan(case):
     line = replace(line_of(case), goal="shortest cycle", cycle_time=math.inf, max_stations=2 + case[0] % 2)
     plans = [(max(exhaustive.loads(line, p)), exhaustive.cost(line, p)) for p in exhaustive.valid_plans(line)]
     state = SolveState(line, 60, "cycle")
-    for _ in cycle_portfolio(line, "highs", cores=1).workers[0](state):
+    for _ in bisecting(portfolio_for(line, "highs", cores=1)).workers[0](state):
         pass
     assert state.is_settled
     if not plans:
@@ -126,7 +126,7 @@ def test_shortest_cycle_then_cheapest_plan(case):
         return
     result = solvers.solve(line)
     assert result.status == "optimal"
-    assert result.line.cycle_time == line.clock.time(state.value) == float(min(plans)[0])
+    assert result.line.cycle_time == state.value == float(min(plans)[0])
     assert result.total_cost == pytest.approx(min(plans)[1], rel=1e-6)
 
 

@@ -78,5 +78,5 @@ def test_a_stage_with_no_plan_takes_the_time_of_the_later_ones(monkeypatch):
         [Inspection("T", 1, "a", test_cost=2)],
         max_defective_ppm=10,
     )
-    monkeypatch.setattr("lbq_xl.solvers.goals.cheapest.SolveState", lambda line, seconds, aim: SolveState(line, 0, aim))
+    monkeypatch.setattr("lbq_xl.solvers.runtime.run.SolveState", lambda line, seconds, aim: SolveState(line, 0, aim))
     assert list(solvers.compare(line, time_limit=600).lbq.plan.tests) == ["T"]

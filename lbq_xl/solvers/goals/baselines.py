@@ -1,55 +1,70 @@
-"""The paper's sequential methods (section 5.1), which choose tests first and balance afterwards."""
+"""The paper's sequential methods (section 5.1), which choose tests and options first and balance afterwards."""
 
 from dataclasses import replace
 
-from lbq_xl.line.model import Line, Plan, Rule
+from lbq_xl.line.capacity import station_operators
+from lbq_xl.line.costs import price
+from lbq_xl.line.model import Line, Plan
 from lbq_xl.line.results import Result
-from lbq_xl.solvers.goals.cheapest import Start, cheapest
-from lbq_xl.solvers.heuristics.starts import selection_start, without_costs
+from lbq_xl.solvers.goals.cheapest import Start, cheapest, finished
+from lbq_xl.solvers.goals.first_stage import Stage, chosen_first, stage_of, with_choices_of
+from lbq_xl.solvers.problem.relaxations import with_at_most, with_station_costs_only, without_costs
 from lbq_xl.solvers.runtime.run import Run
-from lbq_xl.solvers.runtime.state import SolveState
 
-_SECONDS_IN_HASTE = 2.0
-_GAP_OF_NO_CHOICE = 0.01
+_FIRST_WEIGHT = 16.0
+_ROUNDING = 1e-9
 
 
-def sequential(run: Run, line: Line, name: str, time_price: float, share: float, starts: list[Start]) -> Result:
-    """CONF-P, or CONF-KL with its price of test time (21), in this share of the time left.
+def baselines(run: Run, line: Line, starts: list[Start]) -> list[Result]:
+    """CONF-P, then CONF-KL with its price of test time (21). Each may take a quarter of the time left."""
+    results: list[Result] = []
+    balanced: dict[object, Stage] = {}
+    for name, time_price, share in (("CONF-P", 0.0, 1 / 4), ("CONF-KL", line.station_cost / line.cycle_time, 1 / 3)):
+        began, end = run.seconds, run.seconds + share * run.seconds_left
+        chosen = chosen_first(run, line, time_price, (end - began) / 3, starts)
+        choices = frozenset(chosen.plan.tasks), frozenset(chosen.plan.tests), chosen.plan.final_test
+        if choices not in balanced:
+            balanced[choices] = _balanced(run, with_choices_of(chosen.plan, line), chosen, end)
+        placed = balanced[choices]
+        state = run.state(line, 0.0)
+        state.offer(placed.plan, name)
+        result = replace(finished(run, state, 1 / 4), bounded_by=placed.bounded_by, seconds=run.seconds - began)
+        results.append(replace(result, lower_bound=result.total_cost if chosen.is_proved and placed.is_proved else 0.0))
+        starts = [*starts, (result.plan, "choosing the tests first")]
+    return results
 
-    The paper takes any balance on the fewest stations. This takes the cheapest, so no saving is flattered.
+
+def _balanced(run: Run, line: Line, chosen: Stage, end: float) -> Stage:
+    """The paper takes any balance on the fewest stations. This takes the cheapest, so no saving is flattered."""
+    has_equipment = any(line.equipment_costs.get(kind) for work in line.operations for kind in work.equipment)
+    bare = with_station_costs_only(line) if has_equipment else replace(without_costs(line), move_cost=0.0)
+    leanest = stage_of(cheapest(run, bare, (end - run.seconds) / 2, [chosen.start]))
+    if has_equipment:
+        placed = _cheapest_of_the_leanest(run, line, leanest, end)
+    else:
+        capped = with_at_most(line, sum(station_operators(line, leanest.plan)))
+        placed = stage_of(cheapest(run, capped, end - run.seconds, [leanest.start]))
+    return replace(placed, is_proved=leanest.is_proved and placed.is_proved)
+
+
+def _cheapest_of_the_leanest(run: Run, line: Line, leanest: Stage, end: float) -> Stage:
+    """No rule can cap SIC + EQC, so they are weighted, and more heavily until the cheapest plan has the least of them.
+
+    A weight that is sure to do at once would drown the other costs in the solver's tolerance.
     """
-    seconds, end = share * run.seconds_left, run.seconds + share * run.seconds_left
-
-    def step(problem: Line, part: float, starts: list[Start]) -> Result:
-        allowed = part * max(0.0, min(seconds, end - run.seconds))
-        return cheapest(run, problem, allowed / (run.seconds_left or 1), starts, is_last=part == 1)
-
-    choosing = _choosing(line, time_price)
-    chosen = step(choosing, 1 / 3, starts)
-    if chosen.gap > _GAP_OF_NO_CHOICE:
-        chosen = _in_haste(chosen, min(max(seconds, _SECONDS_IN_HASTE), run.seconds_of_grace))
-    fixed = _with_tests_of(chosen.plan, line)
-    fewest = step(replace(without_costs(fixed), move_cost=0.0), 1 / 2, [(chosen.plan, chosen.found_by)])
-    placed = step(replace(fixed, max_stations=fewest.plan.stations), 1, [(fewest.plan, fewest.found_by)])
-    is_proved = all(each.status == "optimal" for each in (chosen, fewest, placed))
-    return replace(placed, line=line, found_by=name, lower_bound=placed.lower_bound if is_proved else 0.0)
+    least, rest = _station_and_other_costs(line, leanest.plan)
+    weight = _FIRST_WEIGHT
+    while run.seconds < end and run.seconds_left:
+        equipment = {kind: weight * cost for kind, cost in line.equipment_costs.items()}
+        weighted = replace(line, station_cost=weight * line.station_cost, equipment_costs=equipment)
+        found = stage_of(cheapest(run, weighted, 0.75 * (end - run.seconds), [leanest.start]))
+        stations, others = _station_and_other_costs(line, found.plan)
+        if stations <= least * (1 + _ROUNDING):
+            return found
+        weight = 2 * max(weight, (rest - others) / (stations - least))
+    return replace(leanest, is_proved=False)
 
 
-def _in_haste(chosen: Result, seconds: float) -> Result:
-    """A choice for when time ran out before any was made: a baseline without tests would flatter the saving."""
-    state = SolveState(chosen.line, seconds)
-    for _ in selection_start(state):
-        pass
-    return replace(chosen, plan=state.incumbent.plan) if state.incumbent and state.value < chosen.total_cost else chosen
-
-
-def _choosing(line: Line, time_price: float) -> Line:
-    """The line with stations, positions and moves free, so that only the costs of quality decide."""
-    tests = [replace(test, position_costs={}, test_cost=test.test_cost + time_price * test.time) for test in line.tests]
-    return replace(line, tests=tests, station_cost=0.0, move_cost=0.0)
-
-
-def _with_tests_of(plan: Plan, line: Line) -> Line:
-    others = [test.id for test in line.tests if test.id not in plan.tests]
-    rules = [*line.rules, Rule("require", tests=list(plan.tests)), Rule("forbid", tests=others)]
-    return replace(line, rules=rules, final_test="always" if plan.final_test else "never")
+def _station_and_other_costs(line: Line, plan: Plan) -> tuple[float, float]:
+    costs = price(line, plan)
+    return costs.stations + costs.equipment, costs.total - costs.stations - costs.equipment

@@ -7,7 +7,8 @@ from lbq_xl.line.capacity import least_stations
 from lbq_xl.line.model import Line, Rule
 from lbq_xl.line.precedence import tests_that_never_run
 from lbq_xl.line.problems import Problem, Ref, counted, listed, named
-from lbq_xl.solvers.heuristics.starts import quick_bounds, without_costs
+from lbq_xl.solvers.heuristics.starts import quick_bounds
+from lbq_xl.solvers.problem.relaxations import without_costs
 from lbq_xl.solvers.runtime.portfolio import portfolio_for
 from lbq_xl.solvers.runtime.run import Run
 from lbq_xl.solvers.runtime.state import SolveState
@@ -25,8 +26,6 @@ class _Demand:
 
 def explanation(run: Run, line: Line) -> list[Problem]:
     """The reasons, for a line that is proved to have no plan."""
-    if too_long := list(tasks_too_long(line)):
-        return too_long
     if line.goal == "shortest cycle":
         ample = sum(task.time for task in line.tasks) + sum(test.time for test in line.tests)
         line = replace(line, cycle_time=2 * ample or 1.0)
@@ -57,17 +56,6 @@ def _pared_down(demands: list[_Demand], has_no_plan: Callable[[Sequence[_Demand]
             else:
                 start += size
     return demands
-
-
-def tasks_too_long(line: Line) -> Iterator[Problem]:
-    """The one reason for having no plan that takes no search. A cycle time that is being sought limits nothing."""
-    for index, task in enumerate(line.tasks if line.goal == "least cost" else ()):
-        if line.is_too_long(task.time):
-            yield Problem(
-                f"no plan exists: task {task.id} takes {task.time:.12g}, more than the cycle time of "
-                f"{line.cycle_time:.12g}. Split the task, or raise the cycle time.",
-                (Ref("task", "time", index),),
-            )
 
 
 def _demands(line: Line) -> Iterator[_Demand]:

@@ -1,4 +1,4 @@
-"""The shortest cycle that Max stations allows: halves the range of cycles, asking at each only for some plan."""
+"""The shortest cycle that Max stations and Max operators allow: bisects, asking at each cycle only for some plan."""
 
 import math
 from collections.abc import Iterator
@@ -6,62 +6,67 @@ from dataclasses import replace
 from functools import partial
 
 from lbq_xl.line.model import Line
-from lbq_xl.line.results import SolverName
-from lbq_xl.solvers.heuristics.starts import rough_plan, without_costs
-from lbq_xl.solvers.runtime.portfolio import portfolio_for
-from lbq_xl.solvers.runtime.run import Portfolio
+from lbq_xl.solvers.goals.cheapest import Start, best_solution, portfolio_of
+from lbq_xl.solvers.problem.cycles import ample_cycle, cycle_scale, least_cycle
+from lbq_xl.solvers.problem.relaxations import without_costs
+from lbq_xl.solvers.runtime.run import Portfolio, Run
 from lbq_xl.solvers.runtime.state import Method, SolveState
 
 _FIRST_PATIENCE = 0.1
+_STEPS_WORTH_A_LEAP = 64
 
 
-def cycle_portfolio(line: Line, solver: SolverName, cores: int) -> Portfolio:
-    """The usual portfolio, with each of its methods put to work on one cycle after another."""
-    usual = portfolio_for(without_costs(line), solver, cores)
+def shortest_cycle(run: Run, line: Line, seconds: float) -> tuple[Line, float, Start]:
+    """The line at the shortest cycle found in this time, a bound on that cycle, and a plan for it."""
+    state = run.state(replace(line, cycle_time=math.inf), seconds, "cycle")
+    sample = replace(without_costs(line), cycle_time=least_cycle(line) or 1.0)
+    best = best_solution(run, state, [], bisecting(portfolio_of(run, sample)))
+    return replace(line, cycle_time=best.value), state.bound.value, (best.plan, best.by)
+
+
+def bisecting(usual: Portfolio) -> Portfolio:
+    """The portfolio with each of its methods put to work on one cycle after another."""
     return Portfolio(
-        usual.first and partial(_halve, method=usual.first, patience=math.inf),
-        [partial(_halve_with_growing_patience, method=method) for method in usual.workers],
-        rough_cycle,
+        usual.first and partial(_bisect, method=usual.first, patience=math.inf),
+        [partial(_bisect_with_growing_patience, method=method) for method in usual.workers],
+        usual.meanwhile and partial(_bisect, method=usual.meanwhile, patience=math.inf),
     )
 
 
-def rough_cycle(state: SolveState) -> Iterator[None]:
-    return _halve(state, rough_plan, patience=math.inf)
-
-
-def _halve_with_growing_patience(state: SolveState, method: Method) -> Iterator[None]:
+def _bisect_with_growing_patience(state: SolveState, method: Method) -> Iterator[None]:
     patience = _FIRST_PATIENCE
     while not state.is_over():
-        yield from _halve(state, method, patience)
+        yield from _bisect(state, method, patience)
         patience *= 3
 
 
-def _halve(state: SolveState, method: Method, patience: float) -> Iterator[None]:
-    """One bisection. A cycle that is not decided within the patience counts as too short, for this time."""
-    line = without_costs(state.line)
-    times = [line.clock.ticks(task.time) for task in line.tasks]
-    ample = max(1, sum(times) + sum(line.clock.ticks(test.time) for test in line.tests))
-    _rule_out_below(state, max(1, *times, -(-sum(times) // (line.max_stations or len(times)))), "counting")
-    low = 0
+def _bisect(state: SolveState, method: Method, patience: float) -> Iterator[None]:
+    """One bisection over the steps of the scale. A cycle not decided within the patience counts as too short."""
+    line, scale = without_costs(state.line), cycle_scale(state.line)
+    low, ample = scale.step(least_cycle(state.line)), scale.step(ample_cycle(state.line))
+    _rule_out_below(state, scale.time(low), "counting")
+    was_refuted = False
     while not state.is_over():
-        low, high = max(low, int(state.bound.value)), int(min(state.value - 1, ample))
+        low, high = max(low, scale.step(state.bound.value)), scale.step(state.value) - 1 if state.incumbent else ample
         if low > high:
             return
-        # Good cycles lie near the bound, so the first tries stay close to it.
-        cycle = min((low + high) // 2, low + low // 4) if state.incumbent else high
-        trial = SolveState(
-            replace(line, cycle_time=line.clock.time(cycle)), min(patience, state.seconds_left), "any plan"
-        )
+        # Proofs are dear, and on a fine scale one just below the best cycle often spares a dozen.
+        if not state.incumbent or (was_refuted and high - low > _STEPS_WORTH_A_LEAP):
+            step = high
+        else:  # good cycles lie near the bound, so the first tries stay close to it
+            step = min((low + high) // 2, scale.step(1.25 * scale.time(low)))
+        cycle = scale.time(step)
+        trial = SolveState(replace(line, cycle_time=cycle), min(patience, state.seconds_left), "any plan")
         for _ in method(trial):
             yield
             if trial.is_over() or not state.bound.value <= cycle < state.value:
                 break
         if trial.incumbent:
             state.offer(trial.incumbent.plan, trial.incumbent.by)
-        elif trial.is_settled:
-            _rule_out_below(state, cycle + 1 if cycle < ample else math.inf, trial.bound.by)
+        if was_refuted := trial.is_settled and not trial.incumbent:
+            _rule_out_below(state, scale.time(step + 1) if step < ample else math.inf, trial.bound.by)
         if state.value > cycle:
-            low = cycle + 1
+            low = step + 1
         yield
 
 

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import replace
 from itertools import islice, product
 
 from lbq_xl.line.model import Line, Plan
@@ -15,7 +14,6 @@ from lbq_xl.solvers.problem.features import COMPILED, covering
 from lbq_xl.solvers.problem.instance import Instance
 from lbq_xl.solvers.runtime.state import SolveState
 
-MOVE_COST_THAT_LEADS = 100.0  # beside a station cost of 1
 _SHARE_FOR_SELECTION = 0.2  # of the time left
 _EFFORTS_FOR_A_START = 6
 _ROUGH = Effort(width=1, steps=30)
@@ -113,15 +111,3 @@ def first_plan(state: SolveState) -> Iterator[None]:
             return
         _pack(state, instance, effort, state.is_over, backwards)
         yield
-
-
-def without_costs(line: Line) -> Line:
-    """The line with the same valid plans, and only such costs as lead a search towards one."""
-    return replace(
-        line,
-        tasks=[replace(task, final_repair_cost=0.0, external_failure_cost=0.0) for task in line.tasks],
-        tests=[replace(test, position_costs={}, test_cost=0.0, repair_cost=0.0) for test in line.tests],
-        station_cost=1.0,
-        final_test_cost=line.final_test_cost and 0.0,
-        move_cost=0.0 if line.max_moves is None else MOVE_COST_THAT_LEADS,
-    )

@@ -14,14 +14,13 @@ from lbq_xl.solvers.bounds.load_bound import prove_by_loads
 from lbq_xl.solvers.heuristics.balancing import BOTH_WAYS, balance, efforts
 from lbq_xl.solvers.heuristics.improving import improve
 from lbq_xl.solvers.heuristics.starts import (
-    MOVE_COST_THAT_LEADS,
     first_plan,
     quick_bounds,
     rough_plan,
     selection_start,
     tight_start,
-    without_costs,
 )
+from lbq_xl.solvers.problem.relaxations import MOVE_COST_THAT_LEADS, without_costs
 from lbq_xl.solvers.runtime.run import Portfolio
 from lbq_xl.solvers.runtime.state import Method, Solution, SolveState
 from lbq_xl.solvers.search.passes import search

@@ -1,4 +1,4 @@
-"""One call of solve or compare: its clock, its progress reports, and the races that it runs against that clock."""
+"""One call of solve, compare or frontier: its clock, its progress reports, and its races against that clock."""
 
 import logging
 import math
@@ -9,13 +9,13 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import partial
-from typing import Self, TypedDict, get_args
+from typing import TypedDict, get_args
 
 from lbq_xl.line.model import Line
-from lbq_xl.line.problems import InputError, LbqError, Problem
+from lbq_xl.line.problems import InputError, Problem
 from lbq_xl.line.results import DEFAULT_TIME_LIMIT, Progress, SolverName
 from lbq_xl.processes import Ended, Workers, cause, usable_cores
-from lbq_xl.solvers.runtime.state import Bound, Method, Solution, SolveState
+from lbq_xl.solvers.runtime.state import Aim, Bound, Method, Solution, SolveState
 
 _SECONDS_BETWEEN_REPORTS = 0.2
 _GRACE_FOR_A_FIRST_PLAN = 1.0
@@ -41,6 +41,7 @@ class Callbacks(TypedDict, total=False):
 class Options(Callbacks, total=False):
     time_limit: float
     solver: SolverName
+    good_enough: float | None
     cores: int
 
 
@@ -48,6 +49,7 @@ class Options(Callbacks, total=False):
 class Run:
     time_limit: float = DEFAULT_TIME_LIMIT
     solver: SolverName = "auto"
+    good_enough: float | None = None
     cores: int = field(default_factory=usable_cores)
     on_progress: Callable[[Progress], None] | None = None
     should_stop: Callable[[], bool] | None = None
@@ -56,6 +58,8 @@ class Run:
     failures: list[str] = field(default_factory=list)
     problems: list[Problem] = field(default_factory=list)
     shown: Line | None = None  # the one whose costs are reported as progress
+    cycle_time_bound: float | None = None
+    plans_found: int | None = None  # of a frontier
     _next_report: float = 0.0
 
     def __post_init__(self) -> None:
@@ -63,6 +67,8 @@ class Run:
             raise InputError(f"{self.solver} is not a solver. Use one of: {', '.join(get_args(SolverName))}.")
         if not 0 < self.time_limit < math.inf:
             raise InputError(f"the time limit is {self.time_limit}. Give a number of seconds above 0.")
+        if self.good_enough is not None and not 0 <= self.good_enough < 1:
+            raise InputError(f"good_enough is {self.good_enough}. Give a share below 1, such as 0.005 for 0.5%.")
 
     @property
     def warnings(self) -> tuple[Problem, ...]:
@@ -84,7 +90,7 @@ class Run:
         return max(0.0, self.time_limit + _GRACE_FOR_A_FIRST_PLAN - self.seconds)
 
     @contextmanager
-    def heeding_interrupts(self) -> Iterator[Self]:
+    def heeding_interrupts(self) -> Iterator[None]:
         """In this block, Ctrl-C asks for the best plan so far. A second one interrupts as usual."""
 
         def stop(*_: object) -> None:
@@ -96,17 +102,26 @@ class Run:
         if is_ours:
             signal.signal(signal.SIGINT, stop)
         try:
-            yield self
+            yield
         finally:
             if is_ours:
                 signal.signal(signal.SIGINT, signal.default_int_handler)
+
+    def state(self, line: Line, seconds: float, aim: Aim = "cost") -> SolveState:
+        state = SolveState(line, min(seconds, self.seconds_left), aim)
+        state.good_enough = self.good_enough
+        return state
 
     def race(self, state: SolveState, portfolio: Portfolio) -> None:
         """Works on the state until it is settled, its time is up, or the user stops the run."""
         self._work_here(state, portfolio.first)
         if state.is_over() or self.stopped or not portfolio.workers:
             self._work_here(state, None if state.incumbent else portfolio.meanwhile)
-            return
+        else:
+            self._work_with(portfolio, state)
+        self.problems += state.problems
+
+    def _work_with(self, portfolio: Portfolio, state: SolveState) -> None:
         with Workers() as workers:
             copy = partial(SolveState, state.line, state.seconds_left, state.aim)
             for method in portfolio.workers:
@@ -115,15 +130,12 @@ class Run:
             self._work_here(state, portfolio.meanwhile)
             while workers.running and not state.is_over() and not self.stopped:
                 self._listen(workers, state, min(state.seconds_left, 0.05))
-                self._report(state)
+                self.report(state)
             self._listen(workers, state, 0)
-        if not state.incumbent and not state.is_over() and not self.stopped:
-            how = f"failed before it found a plan ({self.failures[0]})" if self.failures else "gave up without a plan"
-            raise LbqError(f"The solver {how}. Try {'again' if self.solver == 'auto' else 'the solver Auto'}.")
 
     def _work_here(self, state: SolveState, method: Method | None) -> None:
         for _ in self._guarded(method, state) if method and not state.is_over() else ():
-            self._report(state)
+            self.report(state)
             if state.is_over() or (self.stopped and state.incumbent):
                 return
 
@@ -144,7 +156,7 @@ class Run:
             elif state.learn(news):
                 workers.send(news)
 
-    def _report(self, state: SolveState) -> None:
+    def report(self, state: SolveState) -> None:
         if self.seconds < self._next_report:
             return
         self._next_report = self.seconds + _SECONDS_BETWEEN_REPORTS
@@ -158,9 +170,9 @@ class Run:
 
     def _progress(self, state: SolveState) -> Progress:
         if state.incumbent is None or (state.aim != "cycle" and state.line is not self.shown):
-            return Progress(self.seconds, self.time_limit, None, 0.0)
+            return Progress(self.seconds, self.time_limit, None, 0.0, plans=self.plans_found)
         if state.aim == "cycle":
-            return Progress(self.seconds, self.time_limit, None, 0.0, state.line.clock.time(int(state.value)))
+            return Progress(self.seconds, self.time_limit, None, 0.0, state.value)
         return Progress(self.seconds, self.time_limit, state.value, state.bound.value)
 
 

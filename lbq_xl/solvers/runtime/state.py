@@ -7,7 +7,6 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal
 
-from lbq_xl.line.capacity import station_ticks
 from lbq_xl.line.checker import broken_rules
 from lbq_xl.line.costs import price
 from lbq_xl.line.model import Line, Plan
@@ -15,6 +14,7 @@ from lbq_xl.line.problems import Problem
 from lbq_xl.line.results import OPTIMAL_GAP
 from lbq_xl.solvers.bounds.selection import Selection
 from lbq_xl.solvers.problem.compiling import compile_line, final_test_choices
+from lbq_xl.solvers.problem.cycles import cycle_of
 from lbq_xl.solvers.problem.features import COMPILED
 
 Aim = Literal["cost", "cycle", "any plan"]
@@ -22,7 +22,7 @@ Aim = Literal["cost", "cycle", "any plan"]
 
 @dataclass(frozen=True)
 class Solution:
-    """A valid plan, its cost or (if that is the aim) its cycle in ticks, and the method that found it."""
+    """A valid plan, its cost or (if that is the aim) its cycle time, and the method that found it."""
 
     plan: Plan
     value: float
@@ -45,6 +45,7 @@ class SolveState:
         self.line, self.aim = line, aim
         self.deadline = time.monotonic() + seconds
         self.is_in_overtime = False  # which ends with the first plan
+        self.good_enough: float | None = None  # a gap that ends the search, and proves nothing
         self.incumbent: Solution | None = None
         self.problems: list[Problem] = []
         self._discredited: set[str] = set()
@@ -58,7 +59,7 @@ class SolveState:
         """Keeps the plan if it is the best yet. Returns whether it is valid."""
         if broken_rules(self.line, plan):
             return False
-        value = max(1, *station_ticks(self.line, plan)) if self.aim == "cycle" else price(self.line, plan).total
+        value = cycle_of(self.line, plan) if self.aim == "cycle" else price(self.line, plan).total
         if self.learn(found := Solution(plan, value, by)):
             self.announce(found)
         return True
@@ -85,7 +86,7 @@ class SolveState:
 
     def _discredit_bounds_above(self, solution: Solution) -> bool:
         """A bound above a checked plan is a fault of ours, so nothing that its method has said or will say counts."""
-        most = solution.value * (1 + OPTIMAL_GAP)
+        most = solution.value * (1 if self.aim == "cycle" else 1 + OPTIMAL_GAP)
         at_fault = {
             by for (choice, by), b in self._highest.items() if choice == solution.plan.final_test and b.value > most
         }
@@ -132,8 +133,13 @@ class SolveState:
     def seconds_left(self) -> float:
         return max(0.0, self.deadline - time.monotonic())
 
+    @property
+    def is_good_enough(self) -> bool:
+        return bool(self.good_enough and self.incumbent and self.bound.value >= self.value * (1 - self.good_enough))
+
     def is_over(self) -> bool:
-        return self.is_settled or not self.seconds_left or bool(self.is_in_overtime and self.incumbent)
+        has_enough = self.is_good_enough or bool(self.is_in_overtime and self.incumbent)
+        return self.is_settled or not self.seconds_left or has_enough
 
     def open_cases(self) -> Iterator[Selection]:
         """The choices of final test that are still open when their turn comes, the most hopeful first."""
