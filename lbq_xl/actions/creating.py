@@ -8,7 +8,6 @@ from pathlib import Path
 
 from lbq_xl.actions import solving
 from lbq_xl.actions.memory import keep
-from lbq_xl.actions.reporting import Inputs
 from lbq_xl.actions.results import NO_RESULTS, current_pages
 from lbq_xl.books import freshness
 from lbq_xl.books.file import FileBook
@@ -119,7 +118,7 @@ def _emptied_template(target: Path | str) -> Iterator[FileBook]:
     ensure_free(target)
     with FileBook(template_path()) as book:
         reading = read_inputs(book)
-        publish(book, [_emptied(page) for page in current_pages(book, Inputs(reading))])
+        publish(book, [_emptied(page) for page in current_pages(book, reading)])
         for sheet, grid in reading.survey.grids.items():
             book.edit(sheet, [Block(cell, [[None]]) for cell in grid.cells if is_value_cell(sheet, cell)])
         _set_example_note(book, None)

@@ -17,10 +17,10 @@ def frontier(
     book: Book, *, points: int = DEFAULT_POINTS, time_limit: float | None = None, **callbacks: Unpack[Callbacks]
 ) -> Done[Frontier]:
     """Publish the plans that no other beats on both cost and defective ppm."""
-    with reported_inputs(book) as inputs:
-        found = solvers.frontier(inputs.line, points=points, **settings(inputs.reading, time_limit) | callbacks)
-    publish_frontier(book, inputs, found)
-    return finish_solve(book, inputs, found, _in_words(found), found.plans[0].problems)
+    with reported_inputs(book) as reading:
+        found = solvers.frontier(reading.valid_line, points=points, **settings(reading, time_limit) | callbacks)
+    publish_frontier(book, reading, found)
+    return finish_solve(book, reading, found, _in_words(found), found.plans[0].problems)
 
 
 def _in_words(found: Frontier) -> str:

@@ -2,7 +2,6 @@
 
 from datetime import datetime
 
-from lbq_xl.actions.reporting import Inputs
 from lbq_xl.actions.results import current_outcome, publish_plan
 from lbq_xl.books import freshness
 from lbq_xl.books.book import Book
@@ -28,7 +27,7 @@ def keep(book: Book) -> str:
 
 
 def _keep(book: Book, reading: Reading) -> str:
-    kept, line = current_outcome(book, Inputs(reading)), reading.valid_line
+    kept, line = current_outcome(book, reading), reading.valid_line
     if kept.plan == line.current_plan:
         return "This plan is today's line already."
     edits = list(plan_as_today(reading.survey, line, kept.plan))
@@ -44,7 +43,7 @@ def _keep(book: Book, reading: Reading) -> str:
     after = read_inputs(book)
     # The results spoke of moves from the old stations. Under Shortest cycle, the workbook lacks the plan's cycle time.
     if after.line and kept.line.cycle_time == line.cycle_time and (today := evaluate_today(after.line)):
-        publish_plan(book, Inputs(after), today)
+        publish_plan(book, after, today)
     else:
         freshness.refresh(book, after)
     return message

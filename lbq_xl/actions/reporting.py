@@ -10,7 +10,6 @@ from lbq_xl.books import freshness
 from lbq_xl.books.book import Book
 from lbq_xl.books.inputs import input_grids
 from lbq_xl.books.publishing import our_sheets, publish, set_status
-from lbq_xl.line.model import Line
 from lbq_xl.line.problems import LbqError, Problem, counted, named
 from lbq_xl.line.validation import no_precedence
 from lbq_xl.sheets.reading import Reading, read_line
@@ -30,20 +29,12 @@ class Done(Generic[Outcome]):
     money_format: str
 
 
-@dataclass(frozen=True)
-class Inputs:
-    """A workbook's inputs as they were when the action began. In Excel, the planner may have typed on since."""
-
-    reading: Reading
-
-    @property
-    def line(self) -> Line:
-        return self.reading.valid_line
-
-
 @contextmanager
-def reported_inputs(book: Book) -> Iterator[Inputs]:
-    """The book's inputs. A problem with them, here or in the block, is put in the book and raised with its cells."""
+def reported_inputs(book: Book) -> Iterator[Reading]:
+    """The book's inputs as they are now: in Excel, the planner may type on during the block.
+
+    A problem with them, here or in the block, is put in the book and raised with its cells.
+    """
     try:
         grids = input_grids(book)
     except LbqError as error:
@@ -51,7 +42,7 @@ def reported_inputs(book: Book) -> Iterator[Inputs]:
         raise
     reading = read_line(grids)
     try:
-        yield Inputs(reading)
+        yield reading
     except LbqError as error:
         located = (problem if problem.places else reading.locate(problem) for problem in error.problems)
         warnings = (problem for problem in reading.problems if problem.is_warning)
@@ -64,20 +55,20 @@ def reported_inputs(book: Book) -> Iterator[Inputs]:
         raise
 
 
-def finish(book: Book, inputs: Inputs, outcome: Outcome, message: str, more: Sequence[Problem] = ()) -> Done[Outcome]:
+def finish(book: Book, reading: Reading, outcome: Outcome, message: str, more: Sequence[Problem] = ()) -> Done[Outcome]:
     """Report an action that ran to its end, with the reader's warnings and `more`."""
-    if inputs.reading.line and (unordered := no_precedence(inputs.reading.line)):
-        more = [*more, inputs.reading.locate(unordered)]
-    problems = sorted((*more, *inputs.reading.problems), key=lambda problem: problem.is_warning)
+    if reading.line and (unordered := no_precedence(reading.line)):
+        more = [*more, reading.locate(unordered)]
+    problems = sorted((*more, *reading.problems), key=lambda problem: problem.is_warning)
     if warnings := sum(problem.is_warning for problem in problems):
         message += f" The Checks sheet lists {counted(warnings, 'warning')}."
     _report(book, message, problems)
-    return Done(outcome, message, problems, inputs.reading.money_format)
+    return Done(outcome, message, problems, reading.money_format)
 
 
-def scenario_warnings(inputs: Inputs, problems: Mapping[str, Iterable[Problem]]) -> list[Problem]:
+def scenario_warnings(reading: Reading, problems: Mapping[str, Iterable[Problem]]) -> list[Problem]:
     """The problems of each scenario, by its name, as warnings: they stop no other. Each is told only once."""
-    told = set(inputs.reading.problems)
+    told = set(reading.problems)
     scenarios: dict[Problem, list[str]] = {}
     for name, found in problems.items():
         for problem in dict.fromkeys(found):

@@ -6,7 +6,6 @@ from dataclasses import asdict
 from datetime import datetime
 
 from lbq_xl.actions.memory import Record, as_frontier, as_record, as_result, as_row, keep, recall
-from lbq_xl.actions.reporting import Inputs
 from lbq_xl.books import freshness
 from lbq_xl.books.book import Book
 from lbq_xl.books.inputs import read_inputs
@@ -17,6 +16,7 @@ from lbq_xl.line.results import Comparison, Evaluation, Frontier, Result, evalua
 from lbq_xl.sheets.freshness import NOTICE_STYLE, SUMMARY_CELL, fingerprint
 from lbq_xl.sheets.layout import SCENARIOS
 from lbq_xl.sheets.page import Block, Content, Formula, Page, reference
+from lbq_xl.sheets.reading import Reading
 from lbq_xl.sheets.report import Context, result_pages
 from lbq_xl.sheets.report.comparison import COMPARISON, comparison_page
 from lbq_xl.sheets.report.frontier import FRONTIER, frontier_page
@@ -36,78 +36,78 @@ _OUTDATED = {
 }
 
 
-def publish_plan(book: Book, inputs: Inputs, outcome: Evaluation, comparison: Comparison | None = None) -> None:
+def publish_plan(book: Book, reading: Reading, outcome: Evaluation, comparison: Comparison | None = None) -> None:
     records = recall(book)
-    comparison = comparison or _still_true(records.get("plan"), inputs.line, outcome)
+    comparison = comparison or _still_true(records.get("plan"), reading.valid_line, outcome)
     records["plan"] = {
         **_stamp(),
-        "inputs": fingerprint(inputs.line),
+        "inputs": fingerprint(reading.valid_line),
         "result": as_record(outcome) if isinstance(outcome, Result) else None,
-        "good_enough": inputs.reading.good_enough,
+        "good_enough": reading.good_enough,
         "baselines": comparison and [as_record(comparison.conf_p), as_record(comparison.conf_kl)],
     }
-    publish(book, _plan_pages(outcome, comparison, _context(inputs, records["plan"])))
+    publish(book, _plan_pages(outcome, comparison, _context(reading, records["plan"])))
     keep(book, records)
-    _vouch(book, inputs, records)
+    _vouch(book, reading, records)
 
 
 def republish(book: Book) -> None:
     """Publish the recorded results again, as of when they were solved."""
-    inputs = Inputs(read_inputs(book))
-    publish(book, current_pages(book, inputs))
-    _vouch(book, inputs, recall(book))
+    reading = read_inputs(book)
+    publish(book, current_pages(book, reading))
+    _vouch(book, reading, recall(book))
 
 
-def publish_scenarios(book: Book, inputs: Inputs, rows: Sequence[ScenarioRow]) -> None:
-    record = {**_stamp(), "inputs": _scenarios_fingerprint(inputs), "rows": [asdict(row) for row in rows]}
-    publish(book, [scenarios_page(rows, _context(inputs, record))])
+def publish_scenarios(book: Book, reading: Reading, rows: Sequence[ScenarioRow]) -> None:
+    record = {**_stamp(), "inputs": _scenarios_fingerprint(reading), "rows": [asdict(row) for row in rows]}
+    publish(book, [scenarios_page(rows, _context(reading, record))])
     keep(book, recall(book) | {"scenarios": record})
-    freshness.refresh(book, inputs.reading)
-    if freshness.is_current(book, inputs.reading.line):
+    freshness.refresh(book, reading)
+    if freshness.is_current(book, reading.line):
         _mark(book, SCENARIO_RESULTS, is_current=True)
 
 
-def publish_frontier(book: Book, inputs: Inputs, frontier: Frontier) -> None:
+def publish_frontier(book: Book, reading: Reading, frontier: Frontier) -> None:
     """Without a current plan, the cheapest is published too: its Summary is what watches the inputs."""
     record = {
         **_stamp(),
-        "inputs": fingerprint(inputs.line),
+        "inputs": fingerprint(reading.valid_line),
         "plans": [as_record(plan) for plan in frontier.plans],
         "is_complete": frontier.is_complete,
     }
-    if freshness.is_current(book, inputs.line):
-        freshness.refresh(book, inputs.reading)
+    if freshness.is_current(book, reading.valid_line):
+        freshness.refresh(book, reading)
     else:
-        publish_plan(book, inputs, frontier.plans[0])
-    publish(book, [frontier_page(frontier, _context(inputs, record))])
+        publish_plan(book, reading, frontier.plans[0])
+    publish(book, [frontier_page(frontier, _context(reading, record))])
     keep(book, recall(book) | {"frontier": record})
     _mark(book, FRONTIER, is_current=True)
 
 
-def mark_scenarios(book: Book, inputs: Inputs) -> None:
+def mark_scenarios(book: Book, reading: Reading) -> None:
     """No formula watches the Scenarios sheet, so this is how a change to it alone comes to light."""
-    _mark(book, SCENARIO_RESULTS, is_current=_current_sweep(recall(book), inputs) is not None)
+    _mark(book, SCENARIO_RESULTS, is_current=_current_sweep(recall(book), reading) is not None)
 
 
-def current_pages(book: Book, inputs: Inputs) -> list[Page]:
+def current_pages(book: Book, reading: Reading) -> list[Page]:
     """Every page of results that belongs to the book's inputs as they are now, with values only.
 
     They may go into another workbook, so they cite no cell of this one.
     """
     records = recall(book)
-    outcome = _current_outcome(records, inputs.reading.line)
-    record, line = records["plan"], inputs.line
-    pages = _plan_pages(outcome, _still_true(record, line, outcome), _context(inputs, record))
-    if sweep := _current_sweep(records, inputs):
-        pages.append(scenarios_page([as_row(row).without_cells() for row in sweep["rows"]], _context(inputs, sweep)))
+    outcome = _current_outcome(records, reading.line)
+    record, line = records["plan"], reading.valid_line
+    pages = _plan_pages(outcome, _still_true(record, line, outcome), _context(reading, record))
+    if sweep := _current_sweep(records, reading):
+        pages.append(scenarios_page([as_row(row).without_cells() for row in sweep["rows"]], _context(reading, sweep)))
     if frontier := _current_frontier(records):
-        pages.append(frontier_page(as_frontier(frontier, line), _context(inputs, frontier)))
+        pages.append(frontier_page(as_frontier(frontier, line), _context(reading, frontier)))
     return [page for page in pages if not page.optional]
 
 
-def current_outcome(book: Book, inputs: Inputs) -> Evaluation:
+def current_outcome(book: Book, reading: Reading) -> Evaluation:
     """The plan that the results show. Raises InputError unless it belongs to the inputs as they are now."""
-    return _current_outcome(recall(book), inputs.reading.line)
+    return _current_outcome(recall(book), reading.line)
 
 
 def _current_outcome(records: dict[str, Record], line: Line | None) -> Evaluation:
@@ -120,11 +120,11 @@ def _current_outcome(records: dict[str, Record], line: Line | None) -> Evaluatio
     return outcome
 
 
-def _vouch(book: Book, inputs: Inputs, records: dict[str, Record]) -> None:
+def _vouch(book: Book, reading: Reading, records: dict[str, Record]) -> None:
     """The recorded plan is of these inputs. Say which of the other pages are too."""
-    freshness.record(book, inputs.reading)
+    freshness.record(book, reading)
     _mark(book, COMPARISON, is_current=bool(records["plan"]["baselines"]))
-    _mark(book, SCENARIO_RESULTS, is_current=_current_sweep(records, inputs) is not None)
+    _mark(book, SCENARIO_RESULTS, is_current=_current_sweep(records, reading) is not None)
     _mark(book, FRONTIER, is_current=_current_frontier(records) is not None)
 
 
@@ -146,9 +146,9 @@ def _no_worse(plan: Result, other: Result) -> bool:
     return (plan.line.cycle_time, plan.total_cost) <= (other.line.cycle_time, other.total_cost * (1 + 1e-12))
 
 
-def _current_sweep(records: dict[str, Record], inputs: Inputs) -> Record | None:
+def _current_sweep(records: dict[str, Record], reading: Reading) -> Record | None:
     record = records.get("scenarios")
-    return record if record and record["inputs"] == _scenarios_fingerprint(inputs) else None
+    return record if record and record["inputs"] == _scenarios_fingerprint(reading) else None
 
 
 def _current_frontier(records: dict[str, Record]) -> Record | None:
@@ -157,8 +157,8 @@ def _current_frontier(records: dict[str, Record]) -> Record | None:
     return record if record and record["inputs"] == records["plan"]["inputs"] else None
 
 
-def _scenarios_fingerprint(inputs: Inputs) -> str:
-    line, sheet = inputs.reading.line, inputs.reading.survey.grids.get(SCENARIOS.name)
+def _scenarios_fingerprint(reading: Reading) -> str:
+    line, sheet = reading.line, reading.survey.grids.get(SCENARIOS.name)
     cells = sorted(sheet.cells.items()) if sheet else []
     spelt = [(position, f"{value:.12g}" if isinstance(value, float) else value) for position, value in cells]
     return hashlib.sha256(ascii((line and fingerprint(line), spelt)).encode()).hexdigest()[:32]
@@ -181,7 +181,6 @@ def _stamp() -> Record:
     return {"at": datetime.now().isoformat(timespec="seconds"), "version": VERSION}
 
 
-def _context(inputs: Inputs, record: Record) -> Context:
-    reading = inputs.reading
+def _context(reading: Reading, record: Record) -> Context:
     made = datetime.fromisoformat(record["at"]), record["version"], record.get("good_enough")
     return Context(reading.money_format, reading.time_format, *made)

@@ -40,8 +40,8 @@ def sweep(
     should_stop: Callable[[], bool] | None = None,
 ) -> Done[list[Swept]]:
     """Publish a row for each scenario. They run on the Dask `scheduler`, or else in a process per core."""
-    with reported_inputs(book) as inputs:
-        scenarios = read_scenarios(inputs.reading)
+    with reported_inputs(book) as reading:
+        scenarios = read_scenarios(reading)
         jobs = _jobs(scenarios)
         endings: dict[int, Ending] = {
             row: InputError(scenario.reading.problems) for row, scenario in enumerate(scenarios) if row not in jobs
@@ -59,7 +59,7 @@ def sweep(
             raise LbqError("stopped before any scenario was solved.")
 
     swept = [Swept(scenario.name, _located(endings.get(row), scenario)) for row, scenario in enumerate(scenarios)]
-    publish_scenarios(book, inputs, [each.row for each in swept])
+    publish_scenarios(book, reading, [each.row for each in swept])
     solved = sum(isinstance(each.ending, Result) for each in swept)
     message = f"{'Solved' if len(endings) == len(swept) else 'Stopped after solving'} {solved} of "
     message += f"{counted(len(swept), 'scenario')}: see the sheet {SCENARIO_RESULTS}."
@@ -67,7 +67,7 @@ def sweep(
         each.name: [*(each.ending.problems if each.ending else ()), *scenario.reading.problems]
         for scenario, each in zip(scenarios, swept, strict=True)
     }
-    return finish(book, inputs, swept, message, scenario_warnings(inputs, problems))
+    return finish(book, reading, swept, message, scenario_warnings(reading, problems))
 
 
 def _jobs(scenarios: Sequence[Scenario]) -> dict[int, Job]:

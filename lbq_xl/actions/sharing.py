@@ -4,7 +4,6 @@ import tempfile
 from dataclasses import replace
 from pathlib import Path
 
-from lbq_xl.actions.reporting import Inputs
 from lbq_xl.actions.results import current_pages
 from lbq_xl.books.book import Book
 from lbq_xl.books.file import FileBook, ensure_writable
@@ -45,7 +44,7 @@ def _write(book: Book, target: Path) -> None:
     from lbq_xl.books.xlsx.cells import new_workbook  # here, as it loads excelize
 
     reading = read_inputs(book)
-    pages = current_pages(book, Inputs(reading))
+    pages = current_pages(book, reading)
     inputs = input_pages(reading.valid_line, reading.money_format, reading.time_format)
     if any(page.name == SCENARIO_RESULTS for page in pages):
         inputs.append(scenario_inputs_page(reading.survey.grids[SCENARIOS.name]))

@@ -8,7 +8,6 @@ import pytest
 
 from lbq_xl.actions import solving
 from lbq_xl.actions.creating import new_workbook, template_path, write_workbook
-from lbq_xl.actions.reporting import Inputs
 from lbq_xl.actions.results import current_pages
 from lbq_xl.actions.sharing import share
 from lbq_xl.books.file import FileBook
@@ -69,9 +68,7 @@ def test_a_blank_workbook_has_the_macros_and_no_trace_of_the_example(blank):
 def test_the_empty_charts_of_a_blank_workbook_have_names_for_their_series(blank):
     with FileBook(template_path()) as example_book, FileBook(blank) as book:
         for source in (
-            chart.source
-            for page in current_pages(example_book, Inputs(read_inputs(example_book)))
-            for chart in page.charts
+            chart.source for page in current_pages(example_book, read_inputs(example_book)) for chart in page.charts
         ):
             (top, left), (bottom, right) = source.first, source.last
             cells = book.read(source.page).cells
