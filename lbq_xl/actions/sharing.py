@@ -6,11 +6,12 @@ from pathlib import Path
 
 from lbq_xl.actions.results import current_pages
 from lbq_xl.books.book import Book
-from lbq_xl.books.file import FileBook, ensure_writable
+from lbq_xl.books.file import FileBook
 from lbq_xl.books.file_reader import FileReader
 from lbq_xl.books.freshness import FINGERPRINT_NAME
 from lbq_xl.books.inputs import read_inputs
 from lbq_xl.books.publishing import claim, publish, set_status
+from lbq_xl.books.saving import ensure_writable
 from lbq_xl.line.problems import FileError, InputError, LbqError
 from lbq_xl.sheets import theme
 from lbq_xl.sheets.input_pages import input_pages

@@ -5,6 +5,7 @@ import zipfile
 from collections.abc import Iterator
 from pathlib import Path
 
+from lbq_xl.books.xlsx.package import in_usual_namespaces
 from lbq_xl.line.problems import InputError
 from lbq_xl.line.ranges import MOST_TASKS, MOST_TESTS
 from lbq_xl.sheets.grid import MOST_CELLS, MOST_ROWS
@@ -17,10 +18,6 @@ OFFICE_BINARY = b"\xd0\xcf\x11\xe0"
 
 _MB = 2**20
 _MOST_TAGS = 8 * MOST_CELLS
-_STRICT_NAMESPACES = {
-    b"purl.oclc.org/ooxml/spreadsheetml/main": b"schemas.openxmlformats.org/spreadsheetml/2006/main",
-    b"purl.oclc.org/ooxml/officeDocument": b"schemas.openxmlformats.org/officeDocument/2006",
-}
 
 
 def first_bytes(path: Path, count: int) -> bytes:
@@ -86,8 +83,7 @@ class Archive:
             piece = stream.read(_MB)
             if b"<!DOCTYPE" in piece:  # no workbook has one, and its entities could expand without limit
                 raise damaged(self._path)
-            for strict, usual in _STRICT_NAMESPACES.items():
-                piece = piece.replace(strict, usual)
+            piece = in_usual_namespaces(piece)
             while piece:
                 yield piece
                 piece = stream.read(_MB)

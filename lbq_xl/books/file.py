@@ -18,8 +18,6 @@ from lbq_xl.line.problems import FileError, InputError
 from lbq_xl.sheets.grid import Grid
 from lbq_xl.sheets.page import Block, Page
 
-__all__ = ["FileBook", "ensure_writable"]
-
 _UNWRITABLE = (RuntimeError, OSError, ValueError, zipfile.BadZipFile, zlib.error, ParseError, TokenizerError)
 
 

@@ -36,7 +36,8 @@ class Package:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             self.parts = {name.replace("\\", "/"): archive.read(name) for name in archive.namelist() if name[-1] != "/"}
         if _STRICT.search(self.parts.get(relations_part(""), b"")):
-            self.parts |= {name: _usual(xml) for name, xml in self.parts.items() if name.endswith((".xml", ".rels"))}
+            xml = (name for name in self.parts if name.endswith((".xml", ".rels")))
+            self.parts |= {name: in_usual_namespaces(self.parts[name]) for name in xml}
 
     def only(self, parts: Iterable[str]) -> Self:
         """A package of those of these parts that this one has."""
@@ -176,7 +177,7 @@ def relations_part(owner: str) -> str:
     return posixpath.join(folder, "_rels", f"{name}.rels")
 
 
-def _usual(xml: bytes) -> bytes:
+def in_usual_namespaces(xml: bytes) -> bytes:
     """A part of a Strict Open XML workbook, in the usual namespaces, as the two may not be mixed."""
 
     def namespace(strict: re.Match[bytes]) -> bytes:
