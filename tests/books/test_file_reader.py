@@ -112,13 +112,13 @@ def test_rows_that_are_only_formatted_never_reach_the_parser(tmp_path):
     parts.close()
 
 
-@pytest.mark.parametrize(("stated", "words"), [("2", "Install a newer lbq-xl"), ("#REF!", "lbq_format")])
+@pytest.mark.parametrize(("stated", "words"), [("3", "Install a newer lbq-xl"), ("#REF!", "lbq_format")])
 def test_a_newer_or_broken_format_version_is_refused(tmp_path, stated, words):
     def stating(version):
         name = f'</sheets><definedNames><definedName name="lbq_format">{version}</definedName></definedNames>'
         return rewritten(tmp_path, lambda xml: xml.replace(b"</sheets>", name.encode()), "xl/workbook.xml")
 
-    assert lbq_xl.read(stating(1)) == lbq_xl.read(CLEAN)
+    assert lbq_xl.read(stating(1)) == lbq_xl.read(stating(2)) == lbq_xl.read(CLEAN)
     assert words in refusal(stating(stated))
 
 
