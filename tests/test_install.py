@@ -3,7 +3,6 @@
 import json
 import os
 import shutil
-import site
 import subprocess
 import sys
 import sysconfig
@@ -49,7 +48,7 @@ def new_environment(home):
     """Its folder of scripts. It sees our libraries but, as their .pth files are not read, not the checkout."""
     venv.create(home, symlinks=sys.platform != "win32")
     paths = sysconfig.get_paths("venv", vars={"base": home, "platbase": home})
-    borrowed = [*site.getsitepackages(), site.getusersitepackages()]
+    borrowed = [folder for folder in sys.path if folder.endswith(("site-packages", "dist-packages"))]
     Path(paths["purelib"], "borrowed.pth").write_text("\n".join(borrowed), encoding="locale")
     return Path(paths["scripts"])
 
