@@ -173,9 +173,15 @@ class Line(Record):
 
     @cached_property
     def features(self) -> frozenset[str]:
-        """The name of each optional field in use anywhere in the line, known here or not, and each kind of rule."""
+        """The name of each optional field in use anywhere in the line, known here or not, and each kind of rule.
+
+        Any order changes no plan, nor does Repeat checks unless tests overlap. Every new workbook has that on.
+        """
         given = {name for part in (self, *self.tasks, *self.tests, *self.rules) for name in part.given()}
-        return frozenset(given - {"id", "time", "tasks", "kind"} | {rule.kind for rule in self.rules})
+        checked = [task for test in self.tests for task in test.checks]
+        if len(set(checked)) == len(checked):
+            given.discard("repeat_checks")
+        return frozenset(given - {"id", "time", "tasks", "kind", "any_order"} | {rule.kind for rule in self.rules})
 
     @cached_property
     def task_by_id(self) -> Mapping[str, Task]:

@@ -15,6 +15,12 @@ def test_features_are_the_fields_in_use_and_the_kinds_of_rule():
     assert line.features == {"cycle_time", "tests", "hidden_by", "rules", "apart", "max_moves"}
 
 
+def test_settings_that_can_change_no_plan_are_no_features():
+    line = replace(LINE, tests=[Inspection("t", 1, "a"), Inspection("u", 1, "b")], repeat_checks=True, any_order=True)
+    assert line.features == {"cycle_time", "tests", "checks"}
+    assert "repeat_checks" in replace(line, tests=[*line.tests, Inspection("v", 1, "b")]).features
+
+
 def test_a_field_that_nobody_has_heard_of_is_a_feature_once_it_is_used():
     @dataclass(frozen=True)
     class Skilled(Task):
