@@ -64,6 +64,7 @@ class Workers(AbstractContextManager["Workers"]):
         self.running: dict[int, SimpleQueue[bytes | None]] = {}  # what waits to be sent to each, by its number
         self._numbers = count(1)
         self._processes: list[Popen[bytes]] = []
+        self._by_number: dict[int, Popen[bytes]] = {}
         self._inbox: SimpleQueue[tuple[int, Any]] = SimpleQueue()
         self._to_watchdog: SimpleQueue[bytes | None] = SimpleQueue()
 
@@ -87,14 +88,18 @@ class Workers(AbstractContextManager["Workers"]):
         except OSError as error:
             self._inbox.put((number, Ended(f"no process could be started: {error}")))
         else:
+            self._by_number[number] = worker
             self._to_watchdog.put(b"%d " % worker.pid)
             Thread(target=self._read, args=(number, worker, log), daemon=True).start()
         return number
 
-    def send(self, message: object, to: int | None = None) -> None:
-        """To one worker, or else to all."""
-        for number in self.running if to is None else [to]:
-            self.running[number].put(pickle.dumps(message))
+    def end(self, number: int) -> None:
+        """Ends one worker now. Its Ended still comes."""
+        if number in self._by_number:
+            self._by_number.pop(number).kill()
+
+    def send(self, message: object, to: int) -> None:
+        self.running[to].put(pickle.dumps(message))
 
     def received(self, seconds: float) -> Iterator[tuple[int, Any]]:
         """All that has come, each with its worker's number, after waiting at most this long for the first."""

@@ -50,10 +50,19 @@ def in_processes(jobs: Mapping[int, Job], processes: int, is_stopped: Callable[[
 def on_cluster(jobs: Mapping[int, Job], address: str, is_stopped: Callable[[], bool]) -> Endings:
     with _dask_client(address) as client:
         executor = client.get_executor(pure=False)
-        running = {executor.submit(job, cores=1): key for key, job in jobs.items()}
+        running = {executor.submit(_while_wanted, job): key for key, job in jobs.items()}
         while running and not is_stopped():
             for future in wait(running, _POLL_SECONDS, FIRST_COMPLETED).done:
                 yield running.pop(future), _ending(future.result)
+
+
+def _while_wanted(job: Job) -> Result:
+    """On a Dask worker. Dask cannot end a running task: once its client has gone, it only marks it as cancelled."""
+    from distributed import get_worker
+
+    worker = get_worker()
+    task = worker.state.tasks[worker.get_current_task()]
+    return job(cores=1, should_stop=lambda: task.state == "cancelled")
 
 
 def _serve(send: Callable[[Ending], None], jobs: Iterator[Job]) -> None:

@@ -32,7 +32,7 @@ def solve(line: Line, **options: Unpack[Options]) -> Result:
 
 def compare(line: Line, **options: Unpack[Options]) -> Comparison:
     """LBQ beside CONF-P and CONF-KL, all within the one time limit. LBQ starts from their plans."""
-    with _running(line, options) as run:
+    with _running(line, options) as run, run.keeping_workers():
         paced, starts = _paced(run, line, _CYCLE_SHARE / 2)
         usual = baselines(run, paced, starts)
         starts += [(baseline.plan, "choosing the tests first") for baseline in usual]
@@ -45,7 +45,7 @@ def frontier(line: Line, *, points: int = DEFAULT_POINTS, **options: Unpack[Opti
     """The plans that no other beats on both cost and defective ppm: all, or both ends and a spread of `points`."""
     if points not in range(2, MOST_POINTS + 1):
         raise InputError(f"the number of points is {points}. Give a whole number from 2 to {MOST_POINTS}.")
-    with _running(line, options) as run:
+    with _running(line, options) as run, run.keeping_workers():
         paced, starts = _paced(run, line, _CYCLE_SHARE / 2)
         found, today = frontier_of(run, paced, int(points), starts), evaluate_today(line)
         return Frontier(tuple(replace(plan, today=today) for plan in found.plans), found.is_complete, today)

@@ -44,7 +44,10 @@ def test_only_the_rules_that_conflict_are_named(solver):
         ({"cycle_time": 4.5}, "task d takes 5, more than the cycle time of 4.5"),
         ({"max_stations": 1}, "need at least 2 stations, and Max stations is 1"),
         ({"max_defective_ppm": 9_000}, "do not catch enough to meet Max defective ppm (9,000)"),  # b ships 10,000
-        ({"rules": [Rule("require", tests=["T", "U"])]}, "these tests overlap"),
+        (
+            {"rules": [Rule("require", tests=["T", "U"])]},
+            "each check task a, which only one test may while Repeat checks is No. Set Repeat checks to Yes",
+        ),
         ({"rules": [Rule("stations", "d", to_station=1)]}, "Stations to 1 (task d) cannot hold"),
         ({"rules": [Rule("together", ["a", "d"])]}, "Together (tasks a and d) cannot hold"),
     ],
@@ -61,7 +64,7 @@ def test_the_named_rules_conflict_and_none_of_them_can_be_spared():
     for seed in range(40):
         line = with_demands(tiny_line(seed), ["together", "apart", "stations", "stations", "require"], seed)
         if not has_plan(line.rules):
-            named = [line.rules[ref.index] for ref in problem_of(line).refs]
+            named = [line.rules[ref.index] for ref in problem_of(line).refs if ref.owner == "rule"]
             assert not has_plan(named)
             assert all(has_plan(named[:spared] + named[spared + 1 :]) for spared in range(len(named)))
             sizes.append(len(named))

@@ -1,13 +1,14 @@
 """The cycle times among which the shortest is sought, and the range in which it lies."""
 
 import math
+from collections.abc import Collection
 from dataclasses import dataclass
 from decimal import ROUND_CEILING, Context, Decimal
 from fractions import Fraction
 
 from lbq_xl.line import capacity
 from lbq_xl.line.clock import Clock
-from lbq_xl.line.model import Line, Plan, per_line
+from lbq_xl.line.model import Line, Plan, Task, per_line
 
 _DIGITS = 5
 _FIRST: int = 10 ** (_DIGITS - 1)
@@ -74,12 +75,18 @@ def least_cycle(line: Line) -> float:
     places = stations * line.max_operators_per_station
     operators = min(places, line.max_operators or places)
     certain = capacity.load_of(line, [task for task in line.tasks if task.choice is None])
-    mean = capacity.mean_time(line, certain) + math.fsum(
-        min(capacity.mean_time(line, capacity.load_of(line, tasks)) for tasks in options.values())
-        for options in line.choices.values()
-    )
     alone = (cycle for task, cycle in zip(line.tasks, _cycles_alone(line), strict=False) if task.choice is None)
-    return max(mean / operators, capacity.shortest_cycle(line, certain, operators), *alone)
+    return max(least_work(line) / operators, capacity.shortest_cycle(line, certain, operators), *alone)
+
+
+def least_work(line: Line) -> float:
+    """The time of the tasks, weighted by share, with the quickest option of each choice."""
+
+    def time_of(tasks: Collection[Task]) -> float:
+        return capacity.mean_time(line, capacity.load_of(line, tasks))
+
+    quickest = [task for options in line.choices.values() for task in min(options.values(), key=time_of)]
+    return time_of([*quickest, *(task for task in line.tasks if task.choice is None)])
 
 
 def ample_cycle(line: Line) -> float:

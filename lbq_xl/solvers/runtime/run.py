@@ -6,19 +6,20 @@ import signal
 import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass, field
-from functools import partial
 from typing import TypedDict, get_args
 
 from lbq_xl.line.model import Line
 from lbq_xl.line.problems import InputError, Problem
 from lbq_xl.line.results import DEFAULT_TIME_LIMIT, Progress, SolverName
-from lbq_xl.processes import Ended, Workers, cause, usable_cores
-from lbq_xl.solvers.runtime.state import Aim, Bound, Method, Solution, SolveState
+from lbq_xl.processes import Ended, cause, usable_cores
+from lbq_xl.solvers.runtime.state import Aim, Method, SolveState
+from lbq_xl.solvers.runtime.worker_pool import WorkerPool
 
 _SECONDS_BETWEEN_REPORTS = 0.2
 _GRACE_FOR_A_FIRST_PLAN = 1.0
+_SECONDS_TO_HALT = 0.15  # about half of what a new worker takes to start
 
 
 @dataclass(frozen=True)
@@ -61,6 +62,7 @@ class Run:
     cycle_time_bound: float | None = None
     plans_found: int | None = None  # of a frontier
     _next_report: float = 0.0
+    _pool: WorkerPool | None = None
 
     def __post_init__(self) -> None:
         if self.solver not in get_args(SolverName):
@@ -107,6 +109,16 @@ class Run:
             if is_ours:
                 signal.signal(signal.SIGINT, signal.default_int_handler)
 
+    @contextmanager
+    def keeping_workers(self) -> Iterator[None]:
+        """In this block, a race leaves its workers to the next."""
+        outer = self._pool
+        with nullcontext(outer) if outer else WorkerPool() as self._pool:
+            try:
+                yield
+            finally:
+                self._pool = outer
+
     def state(self, line: Line, seconds: float, aim: Aim = "cost") -> SolveState:
         state = SolveState(line, min(seconds, self.seconds_left), aim)
         state.good_enough = self.good_enough
@@ -122,16 +134,16 @@ class Run:
         self.problems += state.problems
 
     def _work_with(self, portfolio: Portfolio, state: SolveState) -> None:
-        with Workers() as workers:
-            copy = partial(SolveState, state.line, state.seconds_left, state.aim)
-            for method in portfolio.workers:
-                workers.start(partial(_work_there, method, copy, state.known))
-            state.announce = workers.send
+        with nullcontext(self._pool) if self._pool else WorkerPool() as pool:
+            pool.start(portfolio.workers, state)
+            state.announce = pool.send
             self._work_here(state, portfolio.meanwhile)
-            while workers.running and not state.is_over() and not self.stopped:
-                self._listen(workers, state, min(state.seconds_left, 0.05))
+            while pool.racing and not state.is_over() and not self.stopped:
+                self._listen(pool, state, min(state.seconds_left, 0.05))
                 self.report(state)
-            self._listen(workers, state, 0)
+            self._listen(pool, state, 0)
+            state.announce = lambda news: None
+            pool.halt(min(_SECONDS_TO_HALT, self.seconds_left) if self._pool else 0.0)
 
     def _work_here(self, state: SolveState, method: Method | None) -> None:
         for _ in self._guarded(method, state) if method and not state.is_over() else ():
@@ -149,12 +161,12 @@ class Run:
             logging.getLogger(__name__).info("A method failed.", exc_info=error)
             self.failures.append(cause(error))
 
-    def _listen(self, workers: Workers, state: SolveState, seconds: float) -> None:
-        for _, news in workers.received(seconds):
+    def _listen(self, pool: WorkerPool, state: SolveState, seconds: float) -> None:
+        for news in pool.received(seconds):
             if isinstance(news, Ended):
                 self.failures += [news.failure] if news.failure else []
             elif state.learn(news):
-                workers.send(news)
+                pool.send(news)
 
     def report(self, state: SolveState) -> None:
         if self.seconds < self._next_report:
@@ -174,21 +186,3 @@ class Run:
         if state.aim == "cycle":
             return Progress(self.seconds, self.time_limit, None, 0.0, state.value)
         return Progress(self.seconds, self.time_limit, state.value, state.bound.value)
-
-
-def _work_there(
-    method: Method,
-    copy: Callable[[], SolveState],
-    known: list[Solution | Bound],
-    send: Callable[[Solution | Bound], None],
-    received: Iterator[Solution | Bound],
-) -> None:
-    """In a worker: runs the method on a copy of the state, which the news from the others keeps up to date."""
-    state = copy()
-    for news in known:
-        state.learn(news)
-    state.announce = send
-    threading.Thread(target=lambda: sum(map(state.learn, received)), daemon=True).start()
-    for _ in method(state):
-        if state.is_over():
-            return
