@@ -119,7 +119,7 @@ def check(book: Workbook) -> None:
 
 @app.command("import")
 def import_tasks(
-    source: Annotated[Path, typer.Argument(metavar="SOURCE", help="Tasks in .xlsx, .xlsm, CSV, text, .alb or .IN2.")],
+    source: Annotated[Path, typer.Argument(metavar="SOURCE", help="Tasks in .xlsx, .xls, .ods, CSV or text.")],
     book: NewWorkbook,
     cycle_time: Annotated[
         float | None, typer.Option(metavar="T", parser=_above_zero, help="In the unit of the tasks' times.")
@@ -128,11 +128,27 @@ def import_tasks(
     column: Annotated[
         list[str] | None, typer.Option(metavar="FIELD=HEADER", help="The column to take a field from. Repeatable.")
     ] = None,
+    links: Annotated[Path | None, typer.Option(metavar="FILE", help="A second file, with the precedence.")] = None,
+    in_order: Annotated[bool, typer.Option("--in-order", help="Each task follows the one listed before it.")] = False,
+    setting: Annotated[
+        list[str] | None, typer.Option("--set", metavar="NAME=VALUE", help="A row of Costs or Settings. Repeatable.")
+    ] = None,
+    encoding: Annotated[str | None, typer.Option(metavar="NAME", help="That of a text file, such as big5.")] = None,
 ) -> None:
     """Make a workbook from a task list."""
     from lbq_xl.actions import importing
 
-    taken = importing.import_tasks(source, book, cycle_time=cycle_time, sheet=sheet, columns=_columns(column or []))
+    taken = importing.import_tasks(
+        source,
+        book,
+        cycle_time=cycle_time,
+        sheet=sheet,
+        columns=_named(column, "--column", 'FIELD=HEADER, such as time="Std time"'),
+        links=links,
+        in_order=in_order,
+        encoding=encoding,
+        settings=_named(setting, "--set", 'NAME=VALUE, such as "Station cost=3"'),
+    )
     for line in str(taken).splitlines():
         terminal.say(line)
 
@@ -266,11 +282,11 @@ def setup(check: Annotated[bool, typer.Option("--check", help="Change nothing; s
         raise typer.Exit(1)
 
 
-def _columns(options: Sequence[str]) -> dict[str, str]:
-    pairs = [option.partition("=") for option in options]
-    if not all(field.strip() and header.strip() for field, _, header in pairs):
-        raise typer.BadParameter('write FIELD=HEADER, such as time="Std time".', param_hint="--column")
-    return {field.strip(): header.strip() for field, _, header in pairs}
+def _named(given: Sequence[str] | None, option: str, form: str) -> dict[str, str]:
+    pairs = [each.partition("=") for each in given or ()]
+    if not all(name.strip() and value.strip() for name, _, value in pairs):
+        raise typer.BadParameter(f"write {form}.", param_hint=option)
+    return {name.strip(): value.strip() for name, _, value in pairs}
 
 
 def _edit(book: Path, out: Path | None, action: Callable[[FileBook], str]) -> None:

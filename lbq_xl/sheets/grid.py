@@ -2,7 +2,7 @@
 
 import datetime
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, cached_property
 
 MOST_ROWS = 20_000
@@ -63,6 +63,10 @@ class Grid:
                 columns.setdefault(column, []).append(row)
         return dict(sorted(columns.items()))
 
+    def part(self, keeps: Callable[[int, int], bool]) -> "Grid":
+        """Only the cells at the rows and columns that `keeps` accepts."""
+        return replace(self, cells={at: value for at, value in self.cells.items() if keeps(*at)})
+
     def turned(self) -> "Grid":
         """The same cells with rows for columns."""
         formulas = cache(lambda: {at[::-1]: formula for at, formula in self.formulas().items()})
@@ -73,7 +77,7 @@ class Grid:
 
 def column_letters(column: int) -> str:
     rest, letter = divmod(column - 1, 26)
-    return (column_letters(rest) if rest else "") + chr(ord("A") + letter)
+    return column_letters(rest) + chr(ord("A") + letter) if column > 0 else ""
 
 
 def cell_name(position: Position) -> str:

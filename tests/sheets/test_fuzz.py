@@ -11,6 +11,8 @@ from lbq_xl.actions.importing import read_source
 from lbq_xl.line.problems import InputError
 from lbq_xl.line.validation import ensure_valid
 from lbq_xl.sheets.grid import CellError, Uncalculated
+from lbq_xl.sheets.importing.guess import guess
+from lbq_xl.sheets.importing.options import Options
 from lbq_xl.sheets.importing.task_list import read_task_list
 from lbq_xl.sheets.reading import read_ids, read_line, read_scenarios
 from tests.sheets.reading.typed_sheets import Shown, grids, sheets
@@ -72,7 +74,8 @@ def test_any_cells(seed):
         with suppress(InputError):
             read_ids(readings[0].survey)
         with suppress(InputError):
-            assert read_task_list([book["Tasks"], book["Links"], book["Costs"]], {}).line.tasks
+            listed = [book["Tasks"], book["Links"], book["Costs"]]
+            assert read_task_list(guess(listed, Options()), listed, Options()).line.tasks
 
 
 @pytest.mark.parametrize("name", TEXTS)
@@ -88,7 +91,7 @@ def test_any_text(name, tmp_path, seed=0):
             ({}, {}, {"time": "B"}, {"id": "A", "time": "C"}, {"predecessors": "none"}, {"id": "none"})
         )
         try:
-            tasks, _ = read_source(tmp_path / name, 10, None, chosen)
+            tasks, _ = read_source(tmp_path / name, Options(10, None, chosen))
         except InputError as error:
             assert all(problem.message for problem in error.problems)
         else:

@@ -15,8 +15,8 @@ _NUMBER = r"\d{1,15}(?:[.,]\d{1,15})?"
 _SECTION = re.compile(r"<([^<>]*)>")
 _IN2_TIME = re.compile(r"(\d{1,15}(?:\.\d{1,15})?)")
 _ALB_TIME = re.compile(rf"(\d{{1,9}})[\s:]+({_NUMBER})")
-_ARC = re.compile(r"(\d{1,9})(?:\s*,\s*|\s+)(\d{1,9})")
-_END_MARK = re.compile(r"-1\s*,?\s*-1\b")
+_ARC = re.compile(r"(\d{1,9})(?:\s*[,;]\s*|\s+)(\d{1,9})")
+_END_MARK = re.compile(r"-1\s*[,;]?\s*-1\b")
 _ALB_SECTIONS = ("number of tasks", "cycle time", "order strength", "task times", "precedence relations")
 
 _Lines = Sequence[tuple[int, str]]
@@ -42,17 +42,16 @@ class Benchmark:
 
 
 def is_benchmark(text: str) -> bool:
-    """Whether it starts with a section of an .alb file, or has the bare numbers and end mark of an .IN2 file."""
-    start = [line.strip() for line in text[:200].strip().splitlines()[:2]]
+    """Whether it starts with a section of an .alb file, or with the bare numbers of an .IN2 file."""
+    start = [line for _, line in _lines(text[:500])[:2]]
     if start and start[0].casefold().strip("<>") in _ALB_SECTIONS and _SECTION.fullmatch(start[0]):
         return True
-    return len(start) == 2 and all(map(str.isdecimal, start)) and bool(_END_MARK.search(text))
+    return len(start) == 2 and all(map(_IN2_TIME.fullmatch, start))
 
 
 def read_benchmark(text: str) -> Benchmark:
     """The tasks of either format. An InputError names each line that is wrong."""
-    stripped = (line.strip() for line in text.partition("\x1a")[0].splitlines())  # DOS ends a file with Ctrl-Z
-    lines = [(number, line) for number, line in enumerate(stripped, 1) if line]
+    lines = _lines(text)
     found = _alb(lines) if lines and _SECTION.fullmatch(lines[0][1]) else _in2(lines)
     if not found.times:
         raise InputError("It has no task times. Check that it is a whole .alb or .IN2 file.")
@@ -65,6 +64,12 @@ def read_benchmark(text: str) -> Benchmark:
         if task not in found.times
     )
     return found
+
+
+def _lines(text: str) -> _Lines:
+    """DOS ends a file with Ctrl-Z, and a spreadsheet fills up short rows with separators."""
+    stripped = (line.strip().strip('"').rstrip(",;") for line in text.partition("\x1a")[0].splitlines())
+    return [(number, line) for number, line in enumerate(stripped, 1) if line]
 
 
 def _in2(lines: _Lines) -> Benchmark:

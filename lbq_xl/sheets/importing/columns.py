@@ -1,139 +1,136 @@
-"""Decides which column of a task list holds each field, and asks where it cannot tell."""
+"""What the cells of a column show of what it holds, whatever its header says."""
 
+import math
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
+from itertools import accumulate, pairwise
+from statistics import fmean
 
-from lbq_xl.line.problems import InputError, Problem, listed
-from lbq_xl.sheets.grid import column_letters
-from lbq_xl.sheets.importing.headers import FIELDS, NAMING, Chosen, Header, column_option
-from lbq_xl.sheets.reading.cells import Cell, quoted
-from lbq_xl.sheets.reading.ids import Ids
-from lbq_xl.sheets.reading.numbers import rough_number
-from lbq_xl.sheets.reading.wide_columns import further_columns
-from lbq_xl.sheets.reading.words import key, means_none, mentions_total
+from lbq_xl.sheets.importing.headers import MOST_COLUMNS, Header, below
+from lbq_xl.sheets.importing.link_ids import LinkIds
+from lbq_xl.sheets.importing.links import MOSTLY, SAMPLE
+from lbq_xl.sheets.reading.cells import Cell
+from lbq_xl.sheets.reading.numbers import rough_number, typed_number
+from lbq_xl.sheets.reading.synonyms import field_hinted
+from lbq_xl.sheets.reading.words import SECONDS, key, name_and_unit
 
-OPTIONAL = ("defect_rate", "inline_repair_cost", "final_repair_cost", "external_failure_cost", "current_station")
-LINKS = ("predecessors", "successors")
-_SAMPLE = 300
-
-
-@dataclass(frozen=True)
-class Columns:
-    """The header cell of each field. Precedence may be spread over several columns, so it is apart, in `links`."""
-
-    fields: dict[str, Cell]
-    links: list[tuple[str, Cell]]
-    cycle_time: Cell | None = None
+_PACE = re.compile(r"activit[eya]|actividad|atividade|aktivitat|allure|rating|pace|ritmo|leistungsgrad|performance")
+_NO_TIME = re.compile(
+    r"cost|price|cout|prix|kosten|preis|qty|quantit|cantidad|menge|anzahl|count|piece|pcs|part|weight|poids|gewicht"
+    r"|operator|worker|manpower|level|allowance|frequen|varian(?!t)|%|[€$£]"
+)
 
 
-def below(header: Cell) -> list[Cell]:
-    """The cells under a header that are not blank."""
-    top, column = header.position
-    rows = sorted(row for row, other in header.grid.cells if other == column and row > top)
-    return [cell for row in rows if not (cell := Cell(header.grid, (row, column), header.unit)).is_blank]
+@dataclass(frozen=True, eq=False)
+class Column:
+    """`says` is the field that its header names or, if `is_chosen`, that the planner gave it.
+
+    `title` is all that heads it: a header two rows high has a part in each. `cells` are those that are not blank.
+    """
+
+    header: Cell
+    says: str | None
+    is_chosen: bool
+    title: str
+    cells: Sequence[Cell]
+
+    @property
+    def number(self) -> int:
+        return self.header.position[1]
+
+    @cached_property
+    def by_row(self) -> dict[int, Cell]:
+        return {cell.position[0]: cell for cell in self.cells}
+
+    @cached_property
+    def ids(self) -> LinkIds:
+        return LinkIds.of(self.cells)
+
+    @cached_property
+    def amounts(self) -> dict[int, float]:
+        """The number in each row that has one."""
+        return {row: number for row, cell in self.by_row.items() if (number := rough_number(cell)) is not None}
+
+    @property
+    def is_numbers(self) -> bool:
+        return bool(self.amounts) and len(self.amounts) >= min(MOSTLY * len(self.cells), len(self.cells) - 1)
+
+    @cached_property
+    def could_be_times(self) -> bool:
+        """Amounts, in no unit but one of time, that do not merely count the rows."""
+        typed = [typed_number(cell.text) for cell in self.cells[:SAMPLE]]
+        units = {number.unit for number in typed if number} - {""}
+        steps = {b - a for a, b in pairwise(self.amounts.values())}
+        counts = len(self.amounts) > 3 and len(steps) == 1 and steps != {0}
+        is_measured = self.is_numbers and units <= SECONDS.keys() and max(self.amounts.values()) > 1 - (len(steps) > 3)
+        return is_measured and not counts and not _NO_TIME.search(self.title.casefold())
+
+    @cached_property
+    def rises(self) -> bool:
+        """Whether each cell is past the one above, as IDs usually are."""
+        order = [[part.zfill(20) for part in re.findall(r"\d+|\D+", cell.text)] for cell in self.cells[:SAMPLE]]
+        return all(a < b for a, b in pairwise(order))
+
+    @cached_property
+    def is_pace(self) -> bool:
+        """Whether it rates the operator's pace, which is near 100 or 1. Under no such word, it must be plain to see."""
+        if not self.is_numbers or self.is_chosen or self.rises:
+            return False
+        rates = [amount * 100 if amount < 2 else amount for amount in self.amounts.values()]
+        if _PACE.search(key(name_and_unit(self.title)[0])):
+            return all(40 <= rate <= 200 for rate in rates) and len({round(rate, 6) for rate in rates}) < 60
+        is_rounded = all(60 <= rate <= 140 and round(rate, 6) % 5 == 0 for rate in rates)
+        return not self.says and len(set(rates)) < len(rates) > 4 and is_rounded and 85 <= fmean(rates) <= 115
+
+    @property
+    def numbers_groups(self) -> bool:
+        """Whether it runs 1, 1, 2, 3, 3, as stations do."""
+        return all(b - a in (0, 1) for a, b in pairwise([1, *self.amounts.values()]))
+
+    def adds_up(self, other: "Column") -> bool:
+        """Whether it is the running total of another column."""
+        totals = list(accumulate(other.amounts.values()))
+        is_alike = other is not self and len(totals) == len(self.amounts) > 2
+        return is_alike and all(math.isclose(a, b) for a, b in zip(totals, self.amounts.values(), strict=True))
 
 
-def choose_columns(header: Header, chosen: Chosen, paired: Sequence[Cell], beside: Sequence[Cell]) -> Columns:
-    """`paired` are the cells of From/To pairs, and `beside` the headers of those that share this row."""
+def columns_under(header: Header) -> list[Column]:
+    """Every column that has a header or a cell under it, from left to right."""
+    grid = header.grid
+    cells = {column: Cell(grid, (header.row, column)) for column, rows in grid.columns.items() if rows[-1] > header.row}
+    cells |= {cell.position[1]: cell for each in (header.cells, *header.named.values()) for cell in each}
+    chosen = {c.position[1]: field for field, each in header.named.items() if field not in ("from", "to") for c in each}
+    says = {cell.position[1]: field for field, alike in header.usual.items() for cell in alike} | chosen
+    lower = lower_header(header)
+    columns = []
+    for column, cell in sorted(cells.items())[:MOST_COLUMNS]:
+        title, field = " ".join(filter(None, _title(cell, lower))), says.get(column)
+        if field in (None, "equipment") and column not in chosen and cell.text and field_hinted(title) == "time":
+            field = "time"  # as for Machine under Time
+        filled = [each for each in below(cell) if each.position[0] != lower]
+        columns.append(Column(cell, field, column in chosen, title, filled))
+    return columns
 
-    def found(field: str) -> list[Cell]:
-        cells = header.named.get(field) or [cell for cell in header.usual.get(field, ()) if below(cell)]
-        return [cell for cell in cells if cell.position not in {other.position for other in beside}]
 
-    links = [(field, cell) for field in LINKS for cell in _link_columns(header, field, found(field))]
-    mentions = [*paired, *(cell for _, column in links for cell in below(column))]
-    takt = next((cell for cell in found("cycle_time") if len({each.value for each in below(cell)}) == 1), None)
-    if "time" in chosen:
-        time = _only(header, "time", found("time"))
+def lower_header(header: Header) -> int | None:
+    """The row under the header, if all it does is to tell apart the columns that share one."""
+    grid, row = header.grid, header.row + 1
+    cells = [Cell(grid, (row, column)) for column in grid.rows.get(row, ())]
+    shares = [cell for cell in cells if Cell(grid, (header.row, cell.position[1])).value is None]
+    is_words = all(isinstance(cell.value, str) and not cell.text[0].isdigit() for cell in cells if cell.text)
+    return row if shares and is_words and len(cells) > 1 and cells[0].position[1] > min(grid.columns) else None
+
+
+def _title(header: Cell, lower: int | None) -> Iterator[str]:
+    grid, (row, column) = header.grid, header.position
+    upper = row if lower else row - 1
+    spans = (first for first, last in grid.merged if first[0] == upper and first[1] <= column <= last[1] > first[1])
+    if not lower:
+        spanning = next((first for first in spans if first[1] > min(grid.columns)), None)
+        yield from (Cell(grid, spanning).text if spanning else "", header.text)
+    elif own := Cell(grid, (lower, column)).text:
+        yield from (Cell(grid, (row, max(c for c in (0, *grid.rows.get(row, ())) if c <= column))).text, own)
     else:
-        time = _only(
-            header, "time", _time_columns(found("time"), found("cycle_time"), takt) or header.cells_for("time")
-        )
-    naming = header.named.get("id") or [cell for kind in NAMING for cell in found(kind)]
-    naming = naming or [cell for kind in NAMING for cell in header.cells_for(kind)]
-    fields = {"time": time, "id": _id_column(header, naming, time, mentions)}
-    words = [cell for kind in ("description", "name") for cell in found(kind) if cell is not fields["id"]]
-    if words and not means_none(chosen.get("description", "")):
-        fields["description"] = words[0]
-    fields |= {field: _only(header, field, found(field)) for field in OPTIONAL if found(field)}
-    if not mentions and not chosen.keys() & set(LINKS):
-        _ensure_no_unnamed_links(header, fields)
-    return Columns(fields, links, None if takt is time else takt)
-
-
-def ensure_named(header: Header, chosen: Chosen) -> None:
-    """Raise an InputError if a column that the planner named is not there."""
-    for field, name in chosen.items():
-        if not header.named[field] and not means_none(name) and field not in ("from", "to"):
-            raise ask(header, f"no column is headed {quoted(name)}", f"Name one, as in {column_option(field)}.")
-
-
-def ask(header: Header, cause: str, remedy: str, *cells: Cell) -> InputError:
-    places = tuple(cell.place for cell in cells or header.cells[:1])
-    return InputError([Problem(f"{cause}. The headers are {header.in_words}. {remedy}", places=places)])
-
-
-def _only(header: Header, field: str, cells: Sequence[Cell]) -> Cell:
-    if len(cells) == 1:
-        return cells[0]
-    what = "tasks' IDs" if field == "id" else FIELDS[field].replace("-", " ")
-    if not cells:
-        raise ask(header, f"no column is known to hold the {what}", f"Add {column_option(field)}.")
-    options = " or ".join(column_option(field, cell, header.cells) for cell in cells[:6])
-    names = listed([quoted(cell.text) if cell.text else f"column {column_letters(cell.position[1])}" for cell in cells])
-    raise ask(header, f"{names} could each hold the {what}", f"Add {options}.", *cells)
-
-
-def _time_columns(times: Sequence[Cell], cycles: Sequence[Cell], takt: Cell | None) -> list[Cell]:
-    """Many planners head a task's own time Cycle time. The line's is the same in every row."""
-    cells = [*times, *(cell for cell in cycles if cell is not takt or (not times and len(cycles) == 1))]
-    with_numbers = [cell for cell in cells if any(rough_number(each) is not None for each in below(cell)[:_SAMPLE])]
-    cells = with_numbers or cells
-    cells += [more for cell in cells for more in further_columns(cell, [each.position[0] for each in below(cell)])]
-    return sorted(cells, key=lambda cell: cell.position)
-
-
-def _link_columns(header: Header, field: str, cells: Sequence[Cell]) -> Sequence[Cell]:
-    """One column, or a numbered set such as Predecessor 1, Predecessor 2."""
-    is_set = len({key(re.sub(r"\d", "", cell.text)) for cell in cells}) < 2
-    return cells if is_set else [_only(header, field, cells)]
-
-
-def _id_column(header: Header, cells: Sequence[Cell], time: Cell, mentions: Sequence[Cell]) -> Cell:
-    """The column whose values the precedence refers to or, with none, the first that looks like IDs."""
-    if len(cells) < 2:
-        return _only(header, "id", cells)
-    timed = {each.position[0] for each in below(time)}
-    timed -= {each.position[0] for cell in cells for each in below(cell) if mentions_total(each.text)}
-    names = {cell: [each.text for each in below(cell) if each.position[0] in timed] for cell in cells}
-    known = {cell: Ids(each.text for each in below(cell)) for cell in cells}
-    hits = {cell: sum(map(known[cell].are_listed_in, mentions[:_SAMPLE])) for cell in cells}
-    best = [cell for cell in cells if hits[cell] == max(hits.values())]
-    best = [cell for cell in best if len(set(names[cell])) == len(names[cell])] or best
-    if hits[best[0]]:
-        rows = [
-            [(each.position[0], each.text) for each in below(cell) if rough_number(each) is not None] for cell in best
-        ]
-        return best[0] if all(row == rows[0] for row in rows) else _only(header, "id", best)
-    most = max(len(names[cell]) for cell in best)
-    return min(best, key=lambda cell: (len(names[cell]) < 0.8 * most, _are_words(names[cell])))
-
-
-def _are_words(names: Sequence[str]) -> bool:
-    return sum(map(len, names)) > 6 * len(names)
-
-
-def _ensure_no_unnamed_links(header: Header, fields: dict[str, Cell]) -> None:
-    """A column that lists other tasks under an unusual header is the precedence, but which way round is unknown."""
-    own = {cell.position[0]: cell.text for cell in below(fields["id"])}
-    ids = Ids(own.values())
-    known = {cell.position for cells in (fields.values(), *header.usual.values()) for cell in cells}
-    for column in (cell for cell in header.cells if cell.position not in known):
-        cells = [cell for cell in below(column) if cell.text != "0"]
-        sample = cells[:_SAMPLE]
-        lists_others = all(ids.are_listed_in(cell) and cell.text != own.get(cell.position[0]) for cell in sample)
-        if len({cell.text for cell in sample}) > 1 and len(cells) < len(own) and lists_others:
-            options = " or ".join(column_option(field, column, header.cells) for field in LINKS)
-            remedy = f"Add {options} or, if it is not the precedence, --column predecessors=none."
-            raise ask(header, f"{quoted(column.text)} seems to list other tasks", remedy, column)
+        yield header.text

@@ -5,6 +5,8 @@ import re
 from dataclasses import dataclass
 
 from lbq_xl.line.problems import InputError
+from lbq_xl.sheets.importing.questions import AmbiguousError
+from lbq_xl.sheets.reading.synonyms import field_named
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),  # starts as UTF-16's does
@@ -25,8 +27,14 @@ _CODE_PAGES = (
     ("euc-kr", "Windows-949 (Korean)", ("[가-힣]",)),
     ("gb2312", "Windows-936 (Chinese)", ("[一-鿿，；、（）]",)),
     ("cp932", "Windows-932 (Japanese)", ("[ぁ-ー一-鿿、（）]",)),
+    ("cp950", "Big5 (Traditional Chinese)", ("[一-鿿，；、（）]",)),
 )
 """Each with the letters beyond ASCII of the languages that it is used for. Of equally likely ones, the first wins."""
+
+_SUPERSETS = {"euc-kr": "cp949", "gb2312": "gbk"}
+"""These are judged by their common characters, and then read with the rare ones too."""
+
+ENCODINGS = ("UTF-8", *(name for _, name, _ in _CODE_PAGES))
 
 _SIGNS = "\xa0€£¥°º²³µ±×Øø½¼¾‰®–—‘’“”„«»…•"
 _WORD = re.compile(rb"[A-Za-z\x80-\xff][@-~\x80-\xff]*")
@@ -42,20 +50,34 @@ class Decoded:
     is_guess: bool = False
 
 
-def decoded(data: bytes) -> Decoded:
+def decoded(data: bytes, encoding: str | None = None) -> Decoded:
+    """A stated `encoding` holds for a file that has no mark of its own."""
     if codec := next((codec for mark, codec in _MARKS if data.startswith(mark)), None) or _unmarked_utf16(data):
         name = "-".join(codec.upper().split("-")[:2])
         try:
             return Decoded(data.decode(codec), name)
         except UnicodeError:
             raise InputError(f"It starts as {name} text, but is damaged or cut short. Save it again.") from None
+    if encoding:
+        return _as_stated(data, encoding)
     try:
         return Decoded(data.decode("utf-8"), "UTF-8")
     except UnicodeDecodeError as error:
         _refuse_mixed(data, error.start)
     words = [word for word in dict.fromkeys(_WORD.findall(data[:_SAMPLE_BYTES])) if not word.isascii()][:300]
     codec, name, _ = max(_CODE_PAGES, key=lambda page: max(_likely(words, page[0], letters) for letters in page[2]))
-    return Decoded(data.decode(codec, errors="replace"), name, is_guess=True)
+    return Decoded(data.decode(_SUPERSETS.get(codec, codec), errors="replace"), name, is_guess=True)
+
+
+def _as_stated(data: bytes, encoding: str) -> Decoded:
+    codec = next((codec for codec, name, _ in _CODE_PAGES if name.casefold() == encoding.casefold()), encoding)
+    try:
+        return Decoded(data.decode(_SUPERSETS.get(codec, codec)), encoding)
+    except LookupError:
+        cause = f"There is no encoding {encoding}"
+    except UnicodeError:
+        cause = f"It is not {encoding} text"
+    raise AmbiguousError(f"{cause}.", "Give --encoding another, such as utf-8, cp1252 or big5.", ["encoding"])
 
 
 def _refuse_mixed(data: bytes, first_fault: int) -> None:
@@ -76,7 +98,7 @@ def _unmarked_utf16(data: bytes) -> str | None:
 
 
 def _likely(words: list[bytes], codec: str, letters: str) -> int:
-    """How many of these words, in this code page, could be of a language with these letters."""
+    """How many of these words, in this code page, could be of a language with these letters. A header counts twice."""
     is_latin = letters[1] < "\u0370"
     count = 0
     for word in (word.decode(codec, errors="replace") for word in words):
@@ -86,5 +108,6 @@ def _likely(words: list[bytes], codec: str, letters: str) -> int:
         has_odd_sign = re.search(rf"[^\W\d][{_SIGNS[1:].replace('’', '')}][^\W\d]|^[^\W\d]+[£¥³±¾‰]", word)
         has_plain_letters = bool(re.search("[A-Za-z]", word))
         fits_script = (has_plain_letters or len(foreign) < 3) if is_latin else not has_plain_letters
+        count += bool(foreign and is_spelt and field_named(word))
         count += is_spelt and fits_script and not has_odd_capital and not has_odd_sign
     return count

@@ -12,13 +12,16 @@ from itertools import islice
 from lbq_xl.line.problems import InputError
 from lbq_xl.line.ranges import MOST_TASKS
 from lbq_xl.sheets.grid import MOST_CELLS, MOST_ROWS, CellError, Grid, Position, Value
+from lbq_xl.sheets.importing.spaces import spaced_rows
 from lbq_xl.sheets.reading.cells import Cell, Notes
 from lbq_xl.sheets.reading.numbers import rough_number
 from lbq_xl.sheets.reading.synonyms import field_named
 
 _DELIMITERS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars"}
+_SPACE = " "
 _STATED = re.compile(r'"?sep=(.)"?[,;\t]*(?=[\r\n])', re.IGNORECASE)
 _ERROR = re.compile(r"#(N/A|NV|[A-ZÄ¡¿/0]{3,10}[!?])")
+_ID_AND_TIME = re.compile(r" *\S+ .*\d +\S")
 _AS_TEXT = re.compile(r'="([^"]*)"')
 _SAMPLE_ROWS, _SAMPLE_CHARACTERS = 200, 2**16
 
@@ -33,7 +36,7 @@ class Delimited:
 
     @property
     def separators(self) -> str:
-        return _DELIMITERS.get(self.delimiter, self.delimiter)
+        return "spaces" if self.delimiter == _SPACE else _DELIMITERS.get(self.delimiter, self.delimiter)
 
     @property
     def decimal_mark(self) -> str | None:
@@ -66,10 +69,11 @@ def delimited(text: str, name: str) -> Delimited:
     if text[:_SAMPLE_CHARACTERS].count("\x00") > 2 or text.lstrip().startswith(("<", "{", "%PDF")):
         raise InputError("It is not a workbook, a CSV file, or an .alb or .IN2 file. Save it as .xlsx or as CSV.")
     stated = _STATED.match(text)
-    delimiter = stated[1] if stated and stated[1] != '"' else max(_DELIMITERS, key=lambda mark: _fit(text, mark))
+    delimiter = stated[1] if stated and stated[1] != '"' else _likeliest(text)
+    text = text[stated.end() :] if stated else text
     cells: dict[Position, Value] = {}
     widths = {}
-    for number, row in enumerate(_rows(text[stated.end() :] if stated else text, delimiter), 1):
+    for number, row in enumerate(spaced_rows(text) if delimiter == _SPACE else _rows(text, delimiter), 1):
         if any(row):
             widths[number] = len(row)
             cells |= {(number, column): _value(typed) for column, typed in enumerate(row, 1) if typed}
@@ -79,6 +83,22 @@ def delimited(text: str, name: str) -> Delimited:
                 f"{MOST_TASKS:,} tasks. Plan the line in parts."
             )
     return Delimited(Grid(name, cells), delimiter, widths)
+
+
+def whole_lines(text: str, name: str) -> Grid:
+    """A text as one column."""
+    return Grid(name, {(row, 1): line for row, line in enumerate(text.splitlines()[:MOST_ROWS], 1) if line.strip()})
+
+
+def _likeliest(text: str) -> str:
+    """Spaces part the cells only if no other mark does. In `5 35 2,3`, the comma parts a list."""
+    best = max(_DELIMITERS, key=lambda mark: _fit(text, mark))
+    lines = [line for line in text[:_SAMPLE_CHARACTERS].splitlines()[:_SAMPLE_ROWS] if line.strip()]
+    is_cut = sum(best in line for line in lines) > 0.7 * len(lines)
+    holds_row = sum(bool(_ID_AND_TIME.match(line.partition(best)[0])) for line in lines) > 0.7 * len(lines)
+    has_spaces = sum(_SPACE in line.strip() for line in lines) > 0.7 * len(lines)
+    has_spaces &= sum(any(map(str.isdigit, line)) for line in lines) > 0.5 * len(lines)
+    return _SPACE if has_spaces and not _fit(text, best)[0] and (holds_row or not is_cut) else best
 
 
 def _reader(text: str, delimiter: str) -> Iterator[list[str]]:

@@ -1,97 +1,114 @@
-"""Finds precedence that is kept as a table of its own: one From/To pair a row."""
+"""Finds links that are kept in columns of their own: From and To, or a task beside those that it is linked to."""
 
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Container, Sequence
+from dataclasses import replace
 
-from lbq_xl.line.problems import InputError, listed
-from lbq_xl.sheets.importing.columns import ask, below
-from lbq_xl.sheets.importing.headers import Chosen, Header, column_option
-from lbq_xl.sheets.reading.cells import Cell, Notes, quoted
-from lbq_xl.sheets.reading.ids import Ids
-from lbq_xl.sheets.reading.tables import unbroken
+from lbq_xl.sheets.grid import Grid
+from lbq_xl.sheets.importing.headers import MOST_COLUMNS, Header, below, header_of, short_name
+from lbq_xl.sheets.importing.link_ids import LinkIds
+from lbq_xl.sheets.importing.links import MOSTLY, SAMPLE, Course, LinkTable, Pair
+from lbq_xl.sheets.importing.options import Chosen, column_option
+from lbq_xl.sheets.reading.cells import Cell
+from lbq_xl.sheets.reading.wide_columns import further_columns
 from lbq_xl.sheets.reading.words import key
 
 # Beside a task, Before lists what it comes before. Beside After, it is the one that comes first.
-_BEFORE, _AFTER = {"before", "avant", "vorher", "ante", "prima"}, {"after", "apre", "nachher", "despue", "dopo"}
+_BEFORE = {"before", "avant", "vorher", "ante", "prima", "once", "przed"}
+_AFTER = {"after", "apre", "nachher", "despue", "dopo", "depoi", "sonra", "po"}
 
 
-@dataclass(frozen=True)
-class Pairs:
-    """The headers of the column of tasks that come first, and of those that follow them."""
+def headed_pairs(header: Header, ids: LinkIds, own: Container[int] = ()) -> LinkTable | None:
+    """The links under this row, if its words say which comes first. `own` are the columns of a task list in it."""
+    free = [cell for cell in header.cells if cell.position[1] not in own]
 
-    first: Cell
-    second: Cell
+    def columns(*fields: str) -> list[Cell]:
+        return [cell for cell in header.cells_for(*fields) if cell.position[1] not in own]
 
-    def rows(self) -> list[tuple[Cell, Cell]]:
-        numbers = sorted({cell.position[0] for header in (self.first, self.second) for cell in below(header)})
-        grid, first, second = self.first.grid, self.first.position[1], self.second.position[1]
-        return [(Cell(grid, (row, first)), Cell(grid, (row, second))) for row in numbers]
+    def lists(field: str) -> list[Cell]:
+        cells = columns(field)
+        return [each for cell in cells for each in (cell, *further_columns(cell, _rows([cell]), ids))]
 
-
-def find_pairs(sheets: Iterable[Sequence[Header]], tasks: Header) -> Iterator[Pairs]:
-    """The first table of pairs on each sheet. On the tasks' own sheet, it stands to one side of them."""
-    for rows in sheets:
-        if pairs := next(filter(None, (_pairs_in(header, tasks) for header in rows)), None):
-            yield pairs
-
-
-def share_known(pairs: Pairs, ids: Ids) -> float:
-    """How much of a table of pairs is about these tasks: From and To may as well head shifts or routes."""
-    cells = [cell for row in pairs.rows()[:300] for cell in row if not cell.is_blank]
-    return sum(map(ids.are_listed_in, cells)) / len(cells) if cells else 0.0
-
-
-def pairs_to_take(pairs: Sequence[Pairs], ids: Ids, has_own: bool, chosen: Chosen, notes: Notes) -> list[Pairs]:
-    """At most one table. One with unknown IDs is taken, to report them, only if nothing else gives the precedence."""
-    if chosen.keys() & {"from", "to"} and not pairs:
-        wanted = listed([quoted(chosen[field]) for field in ("from", "to") if field in chosen])
-        raise InputError(f"No sheet has pairs under {wanted}. Check both --column from=HEADER and --column to=HEADER.")
-    shares = {table: share_known(table, ids) for table in pairs}
-    taken = [table for table in pairs if shares[table] == 1]
-    if not taken and not has_own:
-        taken = [table for table in pairs if shares[table]]
-    if len(taken) > 1:
-        message = "each of these tables could be the precedence. Hide the sheets that are not, or join them."
-        notes.error(message, *(table.first for table in taken))
-    for table in pairs:
-        if table not in taken and (shares[table] or not (taken or has_own)):
-            notes.warn("these pairs are left out, as they name IDs that no task has.", table.first)
-    return taken[:1]
-
-
-def ensure_no_unnamed_pairs(sheets: Iterable[Sequence[Header]], ids: Ids) -> None:
-    """Two columns of these tasks' IDs are the precedence, but unusual headers do not show which comes first."""
-    for header in (header for rows in sheets for header in rows[:1] if len(header.cells) == 2):
-        if share_known(Pairs(*header.cells), ids) == 1 and all(map(below, header.cells)):
-            options = " ".join(map(column_option, ("from", "to"), header.cells))
-            remedy = f"If the first column comes first, add {options}"
-            if all(map(ids.find, header.cells)):
-                remedy = "Put a row with the headers From and To above them"
-            remedy += "; if they are not the precedence, add --column predecessors=none."
-            raise ask(header, "this sheet seems to list pairs of tasks", remedy)
-
-
-def _pairs_in(header: Header, tasks: Header) -> Pairs | None:
-    own = range(0)
-    if header.grid is tasks.grid:
-        anchor = next(cell for field in ("time", "cycle_time") for cell in tasks.cells_for(field))
-        own = unbroken(anchor, tasks.cells)
-    elif header.lists_tasks:
+    before, after, to = ([cell for cell in free if key(cell.text) in side][:1] for side in (_BEFORE, _AFTER, {"a"}))
+    naming = [] if own else columns("id", "name", "number")
+    task = sorted(naming, key=lambda cell: -sum(map(ids.are_listed_in, below(cell)[:SAMPLE])))[:1]
+    earlier, later = lists("predecessors"), lists("successors")
+    if earlier and later and len(below(earlier[0])) == len(below(later[0])) == len(_rows([earlier[0], later[0]])):
+        task = []  # in a list by task, the first has no predecessor: so an ID here only numbers the pairs
+    ways = [(columns("from")[:1], columns("to")[:1] or to), (before, after), (earlier, task or later), (task, later)]
+    firsts, seconds = next((way for way in ways if all(way)), ([], []))
+    if not firsts:
         return None
+    if ids.find(firsts[0]) and ids.find(seconds[0]):  # what looked like a header is the first pair
+        firsts, seconds = ([_above(cell) for cell in side] for side in (firsts, seconds))
+    return _table(header_of([*firsts, *seconds], {}), firsts, seconds)
 
-    def first(*fields: str) -> Cell | None:
-        return next((cell for field in fields for cell in header.cells_for(field) if cell.position[1] not in own), None)
 
-    words = [(key(cell.text), cell) for cell in header.cells if cell.position[1] not in own]
-    before, after = (next((cell for word, cell in words if word in side), None) for side in (_BEFORE, _AFTER))
-    task = first("id", "name") if header.grid is not tasks.grid else None
-    earlier, later = first("predecessors"), first("successors")
-    if earlier and later and len(below(earlier)) == len(below(later)) == len(Pairs(earlier, later).rows()):
-        task = None  # in a list by task, the first has no predecessor: so an ID here only numbers the pairs
-    ways = [
-        (first("from"), first("to") or next((cell for word, cell in words if word == "a"), None)),
-        (before, after),
-        (earlier, task or later),
-        (task, later),
+def unheaded_pairs(grid: Grid, ids: LinkIds, chosen: Chosen, *, is_meant: bool) -> LinkTable | None:
+    """Columns of these tasks' IDs, whose direction is that of the list. `is_meant` if the planner gave it as links."""
+    tops = [top for column in list(grid.columns)[:MOST_COLUMNS] if (top := _first_id(grid, column, ids))]
+    if len(tops) > 2 and len({len(below(_above(top))) for top in tops}) == 1 and _counts_rows(tops[0]):
+        del tops[0]
+    if len(tops) < 2:
+        return None
+    row = min(top.position[0] for top in tops) - 1
+    header = header_of([Cell(grid, (row, top.position[1])) for top in tops], chosen)
+    task, *others = header.cells
+    table = _table(header, [task], others)
+    course = Course.of(table.pairs, ids)
+    if not is_meant and (course.level or not course.down + course.up):
+        return None
+    has_words = any(cell.text for cell in header.cells)
+    said = {"predecessors": True, "successors": False} | {end: end == "from" for end in ("from", "to") if end in chosen}
+    comes_first = [(cell is task) == is_first for field, is_first in said.items() for cell in header.cells_for(field)]
+    if not (comes_first[0] if comes_first else course.down >= course.up):
+        table = _table(header, others, [task])
+    if comes_first:
+        return table
+    # Pairs with no header are written in the order of the work, so a file of them may have a few run up the list.
+    if course.is_one_way or (is_meant and not has_words and course.down > course.up):
+        return replace(table, how=f"{table.how}, by the order of the list")
+    first, second = map(header.option_for, (task, others[0]))
+    cause = "these pairs of tasks run both up and down the list, so nothing shows which of a pair comes first"
+    remedy = (
+        f"If the first column comes first, add {column_option('from', first)} {column_option('to', second)}; "
+        "if they are not the precedence, add --column predecessors=none."
+    )
+    return replace(table, question=header.ask(cause, remedy, ["from"]))
+
+
+def _table(header: Header, firsts: Sequence[Cell], seconds: Sequence[Cell]) -> LinkTable:
+    def cell(row: int, column: Cell) -> Cell:
+        return Cell(column.grid, (row, column.position[1]))
+
+    is_wide = len(firsts) > 1
+    pairs: list[Pair] = [
+        (cell(row, one), cell(row, other))
+        for row in _rows([*firsts, *seconds])
+        for one in firsts
+        for other in seconds
+        if not (is_wide and cell(row, one).is_blank)
     ]
-    return next((Pairs(one, other) for one, other in ways if one and other), None)
+    how = f"{short_name(firsts[0])} before {short_name(seconds[0])}"
+    return LinkTable(pairs, how, [*firsts, *seconds], ends=[header.option_for(each[0]) for each in (firsts, seconds)])
+
+
+def _rows(headers: Sequence[Cell]) -> list[int]:
+    return sorted({cell.position[0] for header in headers for cell in below(header)})
+
+
+def _above(cell: Cell) -> Cell:
+    return Cell(cell.grid, (cell.position[0] - 1, cell.position[1]))
+
+
+def _first_id(grid: Grid, column: int, ids: LinkIds) -> Cell | None:
+    """Where a column starts to list these IDs, if it mostly does from there on."""
+    cells = [Cell(grid, (row, column)) for row in grid.columns[column][:SAMPLE]]
+    first = next((index for index, cell in enumerate(cells[:8]) if ids.are_listed_in(cell)), None)
+    if first is None:
+        return None
+    rest = [cell for cell in cells[first:] if not ids.is_edge(cell)]
+    return cells[first] if sum(map(ids.are_listed_in, rest)) >= MOSTLY * len(rest) else None
+
+
+def _counts_rows(top: Cell) -> bool:
+    return all(cell.text == str(number) for number, cell in enumerate(below(_above(top)), 1))

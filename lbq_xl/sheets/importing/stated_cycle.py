@@ -1,10 +1,9 @@
 """Finds the cycle time that a planner has noted with their task list."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
 
 from lbq_xl.sheets.grid import Grid
-from lbq_xl.sheets.importing.columns import below
-from lbq_xl.sheets.importing.headers import Header
+from lbq_xl.sheets.importing.headers import Header, below
 from lbq_xl.sheets.layout import COSTS
 from lbq_xl.sheets.reading.cells import Cell, CellFaultError
 from lbq_xl.sheets.reading.named_values import cell_beside, with_unit
@@ -19,8 +18,10 @@ def stated_cycle_time(
     grids: Sequence[Grid], header: Header, column: Cell | None, values: Values, unit: float | None
 ) -> tuple[float, Cell] | None:
     """Its value in the tasks' unit and its cell, if all that state it agree. The tasks' own sheet comes first."""
-    own = [*_labelled(header.grid), *(below(column)[:1] if column else ())]
-    others = (cell for grid in grids if grid is not header.grid for cell in _labelled(grid))
+    labels = {cell.place for cell in header.cells} if header.grid.is_turned else ()
+    own = [cell for grid in grids if grid.name == header.grid.name for cell in _labelled(grid, labels)]
+    own += below(column)[:1] if column else ()
+    others = (cell for grid in grids if grid.name != header.grid.name for cell in _labelled(grid, ()))
     for cells in (own, others):
         found = {}
         for cell in cells:
@@ -36,9 +37,9 @@ def stated_cycle_time(
     return None
 
 
-def _labelled(grid: Grid) -> Iterator[Cell]:
+def _labelled(grid: Grid, headers: Container[str]) -> Iterator[Cell]:
     for position, text in grid.cells.items():
         if isinstance(text, str) and len(text) < _LONGEST_LABEL and field_named(text) == "cycle_time":
             label = Cell(grid, position, name_and_unit(text)[1])
-            if not (cell := cell_beside(label)).is_blank:
+            if label.place not in headers and not (cell := cell_beside(label)).is_blank:
                 yield with_unit(label, cell)

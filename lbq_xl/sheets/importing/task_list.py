@@ -1,209 +1,201 @@
 """Reads a planner's own task list into a Line, and says what it took."""
 
 import math
-from collections.abc import Collection, Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
 from lbq_xl.line.model import Line, Task
 from lbq_xl.line.problems import InputError, Problem, listed
 from lbq_xl.line.validation import problems_of
-from lbq_xl.sheets.grid import Grid, column_letters
-from lbq_xl.sheets.importing.columns import OPTIONAL, Columns, ask, below, choose_columns, ensure_named
+from lbq_xl.sheets.grid import Grid
 from lbq_xl.sheets.importing.delimited import Delimited
-from lbq_xl.sheets.importing.headers import NAMING, Chosen, Header, best_header, column_option, header_rows
-from lbq_xl.sheets.importing.links import Links
-from lbq_xl.sheets.importing.pairs import Pairs, ensure_no_unnamed_pairs, find_pairs, pairs_to_take, share_known
+from lbq_xl.sheets.importing.guess import OPTIONAL, Guess
+from lbq_xl.sheets.importing.headers import column_name, place_of, short_name
+from lbq_xl.sheets.importing.link_ids import LinkIds
+from lbq_xl.sheets.importing.link_tables import given_table, tables_to_take
+from lbq_xl.sheets.importing.links import Links, LinkTable
+from lbq_xl.sheets.importing.models import stated_shares
+from lbq_xl.sheets.importing.options import Options
+from lbq_xl.sheets.importing.readings import takt_column
 from lbq_xl.sheets.importing.stated_cycle import stated_cycle_time
+from lbq_xl.sheets.importing.summaries import total_among
+from lbq_xl.sheets.importing.task_rows import TaskRows, task_rows, without_unusable
 from lbq_xl.sheets.layout import TASKS
 from lbq_xl.sheets.reading.cells import Cell, Notes, quoted
-from lbq_xl.sheets.reading.ids import Ids
 from lbq_xl.sheets.reading.line import in_order
-from lbq_xl.sheets.reading.records import Record, read_listed, settle_times
-from lbq_xl.sheets.reading.survey import Listed, listed_in
-from lbq_xl.sheets.reading.tables import Found, rows_under
+from lbq_xl.sheets.reading.records import nested, read_listed, settle_times
+from lbq_xl.sheets.reading.survey import Listed
 from lbq_xl.sheets.reading.values import Values
 from lbq_xl.sheets.reading.wide_columns import further_columns
-from lbq_xl.sheets.reading.words import UNIT_NAMES, key, means_none
+from lbq_xl.sheets.reading.words import UNIT_NAMES
+
+_LinkColumns = Sequence[tuple[str, Cell]]
 
 
 @dataclass(frozen=True)
 class TaskList:
-    """`taken` says where each thing came from, and `blanks` has the task's index and the field of each empty cell."""
+    """`taken` says where each thing came from, and `blanks` has the task's index and the field of each empty cell.
+
+    `unit` is that of the times in seconds, if it is known. `settings` are rows of Costs and Settings, by field.
+    """
 
     line: Line
-    sheet: str = ""
     taken: Sequence[tuple[str, str]] = ()
     warnings: Sequence[Problem] = ()
     blanks: Collection[tuple[int, str]] = ()
+    unit: float | None = None
+    settings: Mapping[str, object] = field(default_factory=dict)
+
+    def warned(self, *warnings: str | Problem) -> "TaskList":
+        added = (Problem(each, is_warning=True) if isinstance(each, str) else each for each in warnings)
+        return replace(self, warnings=[*self.warnings, *added])
 
 
-def read_task_list(
-    grids: Sequence[Grid],
-    chosen: Chosen,
-    *,
-    sheet: str | None = None,
-    cycle_time: float | None = None,
-    text: Delimited | None = None,
-) -> TaskList:
-    """The tasks on `sheet`, or on the one sheet that lists any. An InputError has every problem, with its cell."""
+def read_task_list(guess: Guess, sheets: Sequence[Grid], options: Options, text: Delimited | None = None) -> TaskList:
+    """The tasks as guessed. An InputError has the first question, or else every problem with its cell."""
+    if guess.questions:
+        raise guess.questions[0]
+    assert guess.best
     notes = Notes()
-    sheets = {grid.name: header_rows(grid, chosen) for grid in grids}
-    header = _task_header([rows for name, rows in sheets.items() if sheet in (None, name)], chosen)
-    pairs = [] if means_none(chosen.get("predecessors", "")) else list(find_pairs(sheets.values(), header))
-    columns = _columns(header, chosen, pairs)
-    tasks = _listed(columns, notes)
-    columns = _widened(columns, tasks)
-    if text:
-        text.ensure_rows_in_place(header.row, tasks.row_numbers)
-    if not columns.links and not pairs and "predecessors" not in chosen:
-        ensure_no_unnamed_pairs((rows for name, rows in sheets.items() if name != header.grid.name), tasks.ids)
-    pairs = pairs_to_take(pairs, tasks.ids, bool(columns.links), chosen, notes)
-
-    numbers = (cell for row in tasks.rows for field, cell in row.items() if field in ("time", *OPTIONAL))
+    rows = task_rows(guess, options.columns, notes)
+    if text and not guess.listing.grid.is_turned:
+        text.ensure_rows_in_place(guess.listing.header.row, rows.tasks.row_numbers)
+    numbers = (row[entry.field] for entry in rows.tasks.columns if entry.is_number for row in rows.tasks.rows)
     values = Values(numbers, text.decimal_mark if text else None)
-    tasks = _without_unusable(tasks, chosen, values, notes)
+    tasks = without_unusable(rows.tasks, options.columns, values, notes)
     records = read_listed(tasks, tasks.ids, values, notes)
     unit = settle_times(records, notes)
-    links = _links(tasks, columns, pairs, notes)
-    line = Line([Task(**record, predecessors=list(links.before[record["id"]])) for record in records], 1.0)
-    notes.problems += _located(problems_of(line), tasks, links, notes.spoiled)
-    _raise_errors(notes)
 
-    taken = list(_taken(header, tasks, columns, pairs, unit))
-    if cycle_time is None and (stated := stated_cycle_time(grids, header, columns.cycle_time, values, unit)):
+    columns = _link_columns(guess, rows)
+    tables = tables_to_take(guess.best.tables, rows.ids, bool(columns or options.links), notes)
+    tables += given_table(guess.best.given, options, bool(tables))
+    links = _links(rows, columns, tables, notes)
+    cells = {name: row["id"] for name, row in zip(tasks.names, tasks.rows, strict=True)}
+    if not rows.outline and (total := total_among({r["id"]: r["time"] for r in records}, cells, links.linked, notes)):
+        index = tasks.names.index(total)
+        del records[index], cells[total]
+        tasks = replace(tasks, names=list(cells), rows=[*tasks.rows[:index], *tasks.rows[index + 1 :]])
+    if options.in_order:
+        links.add_order(cells)
+
+    shares, source = _shares(guess, sheets, notes)
+    line = Line([Task(**nested(r), predecessors=list(links.before[r["id"]])) for r in records], 1.0, models=shares)
+    notes.problems += _located([each for each in problems_of(line) if not each.is_warning], tasks, links, notes.spoiled)
+    if not all(problem.is_warning for problem in notes.problems):
+        raise InputError(in_order(notes.problems))
+
+    taken = [*_taken(guess, tasks, columns, tables, unit), *source, *_left_out(guess, rows, tasks, columns, tables)]
+    cycle_time, takt = options.cycle_time, takt_column(guess.columns)
+    column = takt.header if takt and takt is not guess.best.time else None
+    if cycle_time is None and (stated := stated_cycle_time(sheets, guess.listing.header, column, values, unit)):
         cycle_time, cell = stated
         taken.append(("Cycle time", f"{cycle_time:g}, from {cell.place}"))
-    line = replace(line, cycle_time=cycle_time or math.inf)
-    return TaskList(line, header.grid.name, taken, in_order(notes.problems), _blanks(records))
+    _note_judged(guess, notes)
+    blanks = {(index, name) for index, record in enumerate(records) for name in OPTIONAL if name not in record}
+    return TaskList(replace(line, cycle_time=cycle_time or math.inf), taken, in_order(notes.problems), blanks, unit)
 
 
-def _task_header(sheets: Sequence[Sequence[Header]], chosen: Chosen) -> Header:
-    headers = [header for rows in sheets if (header := best_header(rows, chosen))]
-    if not headers:
-        raise InputError("It has no table of tasks. List one task a row, under headers such as Task and Time.")
-    lists = [header for header in headers if header.lists_tasks]
-    lists = [header for header in lists if key(header.grid.name) == key(TASKS.name)] or lists
-    if len(lists) > 1:
-        names = [quoted(header.grid.name) for header in lists]
-        raise InputError(f"The sheets {listed(names, most=30)} each list tasks. Add --sheet {names[0]}, or another.")
-    header = max(lists or headers, key=lambda header: len(header.usual) + sum(map(bool, header.named.values())))
-    ensure_named(header, chosen)
-    if lists:
-        return header
-    lacking = {"id": not header.has(*NAMING), "time": not header.has("time", "cycle_time")}
-    fields = [field for field, lacks in lacking.items() if lacks]
-    what = " or ".join("tasks' IDs" if field == "id" else "times" for field in fields)
-    remedy = f"Add {' '.join(map(column_option, fields))}, with a header or a column's letter."
-    remedy += " If the tasks are on another sheet, add --sheet NAME." if len(headers) > 1 else ""
-    raise ask(header, f"no column is known to hold the {what}", remedy)
+def relinked(tasks: TaskList, tables: Sequence[LinkTable], ids: LinkIds, options: Options) -> TaskList:
+    """A line that came with its own precedence, with the links that the options add."""
+    notes = Notes()
+    links = Links(ids, {}, notes)
+    tables = given_table(tables, options, has_others=False)
+    for table in tables:
+        links.add_table(table)
+    links.note_lags()
+    earlier = [()] + [(task.id,) if options.in_order else () for task in tasks.line.tasks]
+    linked = [
+        replace(task, predecessors=(*task.predecessors, *links.before[task.id], *before))
+        for task, before in zip(tasks.line.tasks, earlier, strict=False)
+    ]
+    line = replace(tasks.line, tasks=linked)
+    notes.problems += [each for each in problems_of(replace(line, cycle_time=1.0)) if not each.is_warning]
+    if not all(problem.is_warning for problem in notes.problems):
+        raise InputError(in_order(notes.problems))
+    taken = [*tasks.taken, *(("Precedence", table.how) for table in tables)]
+    return replace(tasks, line=line, taken=taken, warnings=[*tasks.warnings, *notes.problems])
 
 
-def _columns(header: Header, chosen: Chosen, pairs: Sequence[Pairs]) -> Columns:
-    """Pairs that are about these tasks show which column has the IDs."""
-    names = Ids(each.text for kind in NAMING for cell in header.cells_for(kind) for each in below(cell))
-    pairs = [table for table in pairs if share_known(table, names)]
-    paired = [cell for table in pairs for row in table.rows() for cell in row if not cell.is_blank]
-    beside = [cell for table in pairs for cell in (table.first, table.second) if cell.grid is header.grid]
-    return choose_columns(header, chosen, paired, beside)
-
-
-def _listed(columns: Columns, notes: Notes) -> Listed:
-    """Precedence helps to tell tasks from totals, and is read apart from the other fields."""
-    headers = dict(columns.links) | columns.fields
-    tasks = listed_in(Found(headers, rows_under(headers, "id", notes)), TASKS, notes)
-    if tasks is None:
-        raise InputError(notes.problems)
-    if not tasks.rows:
-        notes.error("there are no tasks under this header. List at least one, with its time.", headers["id"])
-        raise InputError(notes.problems)
-    return _only_fields(tasks, columns.fields)
-
-
-def _widened(columns: Columns, tasks: Listed) -> Columns:
+def _link_columns(guess: Guess, rows: TaskRows) -> _LinkColumns:
     """With the columns that go on with a list of predecessors or successors under no header of their own."""
-    rows = tasks.row_numbers
-    links = [(field, each) for field, cell in columns.links for each in (cell, *further_columns(cell, rows, tasks.ids))]
-    return replace(columns, links=links)
+    assert guess.best
+    found = {
+        cell.position: (name, cell)
+        for name, column in guess.best.links
+        for cell in (column.header, *further_columns(column.header, list(rows.names), rows.ids))
+        if name and all(cell.position[1] != each.number for each in guess.fields.values())
+    }
+    return list(found.values())
 
 
-def _only_fields(tasks: Listed, fields: Collection[str]) -> Listed:
-    headers, *rows = ({field: row[field] for field in fields} for row in (tasks.headers, *tasks.rows))
-    return replace(tasks, headers=headers, rows=rows)
-
-
-def _without_unusable(tasks: Listed, chosen: Chosen, values: Values, notes: Notes) -> Listed:
-    """A column that nobody asked for must not stand between the planner and a workbook that solves."""
-    kept = dict(tasks.headers)
-    for field in (field for field in OPTIONAL if field in kept and field not in chosen):
-        cells, why = [row[field] for row in tasks.rows if not row[field].is_blank], ""
-        if field == "current_station":
-            trial = Notes()
-            for cell in cells:
-                with trial.about(cell.place, cell):
-                    if values.read(cell, TASKS[field]) < 1:
-                        trial.error("", cell)
-            why = "its stations are not numbered from 1" if trial.problems else ""
-        elif field == "defect_rate" and "external_failure_cost" not in kept:
-            why = f"it needs an external failure cost. Add {column_option(field, kept[field])} to take it anyway"
-        if why:
-            notes.warn(f"the column {quoted(kept[field].text)} is left out, as {why}.", kept.pop(field))
-    return _only_fields(tasks, kept)
-
-
-def _links(tasks: Listed, columns: Columns, pairs: Sequence[Pairs], notes: Notes) -> Links:
-    links = Links(tasks, notes)
-    for field, header in columns.links:
-        links.add_column(field, header)
-    for table in pairs:
-        links.add_pairs(table)
-    if not any(links.before.values()) and not notes.spoiled and not columns.links:
-        notes.warn(
-            "no precedence was found, so the tasks may be done in any order. Fill in Predecessors on Tasks, "
-            f"or import again with {column_option('predecessors')}."
-        )
+def _links(rows: TaskRows, columns: _LinkColumns, tables: Sequence[LinkTable], notes: Notes) -> Links:
+    links = Links(rows.ids, rows.groups, notes)
+    for name, header in columns:
+        links.add_column(name, header, rows.names)
+    for table in tables:
+        links.add_table(table)
+    links.note_lags()
     return links
+
+
+def _shares(guess: Guess, sheets: Sequence[Grid], notes: Notes) -> tuple[dict[str, float], list[tuple[str, str]]]:
+    """Each model's share, and for the report where they are from."""
+    if not guess.models:
+        return {}, []
+    if stated := stated_shares(guess.models, [guess.listing.sheet, *sheets]):
+        shares = listed([f"{name} {share:g}" for name, share in stated[0].items()])
+        return stated[0], [("Shares", f"{shares}, from {stated[1].place}")]
+    message = f"the models {listed(list(guess.models))} are given equal shares. Enter their own on the Models sheet."
+    notes.warn(message, *(place_of(column.header) for column in guess.models.values()))
+    return dict.fromkeys(guess.models, 1.0), []
+
+
+def _note_judged(guess: Guess, notes: Notes) -> None:
+    assert guess.best
+    judged = [("times", guess.best.time)] * (not guess.models) + list(guess.best.links)
+    for what, column in judged:
+        if not column.says:
+            message = f"{short_name(column.header)} is taken for the {what}, by what it holds. Check that it is."
+            notes.warn(message, place_of(column.header))
 
 
 def _located(problems: Sequence[Problem], tasks: Listed, links: Links, spoiled: set[str]) -> Iterator[Problem]:
     for problem in problems:
-        on_cycle = {tasks.names[ref.index] for ref in problem.refs}
+        refs = [ref for ref in problem.refs if ref.owner == "task"]
+        on_cycle = {tasks.names[ref.index] for ref in refs}
         cells: list[Cell] = []
-        for ref in problem.refs:
+        for ref in refs:
+            row = tasks.rows[ref.index]
             if ref.field == "predecessors":
                 cells += [cell for name, cell in links.before[tasks.names[ref.index]].items() if name in on_cycle]
             else:
-                cells.append(tasks.rows[ref.index][ref.field])
+                cells.append(row.get(ref.field, row["id"]))
         places = tuple(dict.fromkeys(cell.place for cell in cells))
         if not spoiled.intersection(places):
             yield replace(problem, places=places)
 
 
-def _raise_errors(notes: Notes) -> None:
-    if not all(problem.is_warning for problem in notes.problems):
-        raise InputError(in_order(notes.problems))
-
-
-def _blanks(records: Sequence[Record]) -> set[tuple[int, str]]:
-    return {(index, field) for index, record in enumerate(records) for field in OPTIONAL if field not in record}
-
-
 def _taken(
-    header: Header, tasks: Listed, columns: Columns, pairs: Sequence[Pairs], unit: float | None
+    guess: Guess, tasks: Listed, columns: _LinkColumns, tables: Sequence[LinkTable], unit: float | None
 ) -> Iterator[tuple[str, str]]:
-    def column(cell: Cell) -> str:
-        return f"column {column_letters(cell.position[1])}" + (f", {quoted(cell.text)}" if cell.text else "")
+    assert guess.best
+    is_a_models = guess.best.time in guess.models.values()
+    for entry in TASKS.widened(guess.models).inputs:
+        if entry.field == "predecessors":
+            yield from ((name.capitalize(), column_name(cell)) for name, cell in columns)
+        elif entry.field in tasks.headers and not (entry.field == "time" and is_a_models):
+            in_unit = f", in {UNIT_NAMES[unit]}" if entry.kind == "time" and unit else ""
+            yield entry.header, column_name(tasks.headers[entry.field]) + in_unit
+    yield from (("Precedence", table.how) for table in tables)
 
-    for entry in TASKS.inputs:
-        if entry.field in tasks.headers:
-            in_unit = f", in {UNIT_NAMES[unit]}" if entry.field == "time" and unit else ""
-            yield entry.header, column(tasks.headers[entry.field]) + in_unit
-        elif entry.field == "predecessors":
-            yield from ((field.capitalize(), column(cell)) for field, cell in columns.links)
-    for table in pairs:
-        first, second = table.first, table.second
-        yield "Precedence", f"sheet {quoted(first.grid.name)}, {quoted(first.text)} before {quoted(second.text)}"
-    used = [*tasks.headers.values(), *(cell for _, cell in columns.links), columns.cycle_time]
-    used += [cell for table in pairs for cell in (table.first, table.second)]
-    places = {cell.place for cell in used if cell}
-    if others := [quoted(cell.text) for cell in header.cells if cell.text and cell.place not in places]:
-        yield "Left out", listed(others, most=20)
+
+def _left_out(
+    guess: Guess, rows: TaskRows, tasks: Listed, columns: _LinkColumns, tables: Sequence[LinkTable]
+) -> Iterator[tuple[str, str]]:
+    used = [*tasks.headers.values(), *(cell for _, cell in columns), *(c for table in tables for c in table.headers)]
+    used += [column.header for column in (takt_column(guess.columns), rows.outline) if column]
+    places = {cell.place for cell in used}
+    others = [each for each in guess.columns if each.header.place not in places and (each.title or each.cells)]
+    names = [(quoted(c.title) if c.title else column_name(c.header)) + " (a pace rating)" * c.is_pace for c in others]
+    if names:
+        yield "Left out", listed(names, most=20)

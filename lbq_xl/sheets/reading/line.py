@@ -96,8 +96,8 @@ def read_survey(base: Survey, changes: Row) -> Reading:
     )
     tasks = read_listed(cells.tasks, cells.tasks.ids, values, notes)
     tests = read_listed(cells.tests, cells.tasks.ids, values, notes)
-    named = _read_named({**base.named, **changes}, values, notes) | _read_lists(cells, changes, values, notes)
-    before = _read_named({name: base.named[name] for name in PACE if name in changes and name in base.named}, values)
+    named = read_named({**base.named, **changes}, values, notes) | _read_lists(cells, changes, values, notes)
+    before = read_named({name: base.named[name] for name in PACE if name in changes and name in base.named}, values)
     unit = settle_times([*tasks, *tests, named, before], notes)
     _apply_factors(tasks, named, changes, notes)
     add_marks(tests, cells, named, values, notes)
@@ -145,7 +145,7 @@ def in_order(problems: Iterable[Problem]) -> list[Problem]:
     return sorted(dict.fromkeys(problems), key=order)
 
 
-def _read_named(cells: Row, values: Values, notes: Notes | None = None) -> Record:
+def read_named(cells: Row, values: Values, notes: Notes | None = None) -> Record:
     """The values of Costs, Settings and a scenario's factors. A Line checks its own; the others are checked here."""
     notes = notes or Notes()
     named = read_record(cells, SCENARIOS.inputs, "", values, {}, notes)

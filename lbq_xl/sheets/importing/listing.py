@@ -1,0 +1,180 @@
+"""Finds where on a sheet a list of tasks may stand: under which row, which way it runs, and where it ends."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import groupby
+
+from lbq_xl.sheets.grid import Grid
+from lbq_xl.sheets.importing.cell_pairs import pairs_in
+from lbq_xl.sheets.importing.headers import NAMING, Header, best_header, header_of, header_rows
+from lbq_xl.sheets.importing.link_ids import LinkIds
+from lbq_xl.sheets.importing.options import Chosen
+from lbq_xl.sheets.reading.cells import Cell
+from lbq_xl.sheets.reading.numbers import rough_number
+from lbq_xl.sheets.reading.tables import filled_rows, unbroken
+from lbq_xl.sheets.reading.words import is_summary, key
+
+_MOST_TABLES = 5
+_MOST_TURNED_ROWS = 500
+_SEPARATOR = re.compile("[,;，；、]")
+
+_Row = Sequence[Cell]
+
+
+@dataclass(frozen=True)
+class Listing:
+    """A header over the part of `sheet` that holds its list.
+
+    `is_headed` if the header's words name both the tasks and their times. `end` starts another table under it.
+    """
+
+    header: Header
+    sheet: Grid
+    is_headed: bool
+    end: Cell | None = None
+
+    @property
+    def grid(self) -> Grid:
+        return self.header.grid
+
+    @property
+    def own(self) -> range:
+        """The columns of the list. Past a gap, there may be another table."""
+        return unbroken(self.header.times[0], self.header.cells) if self.header.times else _span(self.header)
+
+    def parts_around(self) -> list[Grid]:
+        """What stands above the list and under it."""
+        top, end = min(cell.position[0] for cell in self.header.cells), self.end
+        parts = [self.sheet.part(lambda row, _: row < top)]
+        parts += [self.sheet.part(lambda row, _: row >= end.position[0])] if end else []
+        return [part.turned() if part.is_turned else part for part in parts if part.cells]
+
+
+def listings(sheet: Grid, chosen: Chosen) -> list[Listing]:
+    """The lists that a sheet may hold, down it or across. One whose header is known leaves no doubt."""
+    grids = [sheet, sheet.turned()] if len(sheet.rows) <= _MOST_TURNED_ROWS else [sheet]
+    rows = [header_rows(grid, chosen) for grid in grids]
+    if headed := [best for each in rows if (best := best_header(each, chosen)) and best.lists_tasks]:
+        found = [_listing(header, chosen, is_headed=True) for header in headed]
+        if not headed[0].grid.is_turned:
+            return found
+        return found + [_listing(header, chosen) for header in _tops(rows[0], chosen)]
+    return [_listing(header, chosen) for each in rows for header in _tops(each, chosen)]
+
+
+def _listing(header: Header, chosen: Chosen, *, is_headed: bool = False) -> Listing:
+    sheet, end = header.grid, _end(header)
+    top = 0 if any(cell.text for cell in header.cells) else header.row + 1
+    last = end.position[0] if end else max(sheet.rows) + 1
+    grid = sheet.part(lambda row, _: top <= row < last) if end or top > 1 else sheet
+    return Listing(header_of([Cell(grid, cell.position) for cell in header.cells], chosen), sheet, is_headed, end)
+
+
+def _tops(rows: Sequence[Header], chosen: Chosen) -> Iterator[Header]:
+    """The header of each run of rows that have numbers: the row of words above it, or else a blank one."""
+    runs = [(has_numbers, list(run)) for has_numbers, run in groupby(rows, key=_has_numbers)]
+    for index, (_, body) in [(index, run) for index, run in enumerate(runs) if run[0]][:_MOST_TABLES]:
+        later = [row.cells for row in rows if row.row >= body[0].row]
+        words = runs[index - 1][1][-2:] if index else []
+        data = [row for row in words if _belongs(row.cells, later)]
+        if above := [row for row in words if row not in data and _could_head(row, body[0])]:
+            yield max(reversed(above), key=lambda row: (row.known, len(row.cells)))
+        elif index < 2:
+            grid, first = body[0].grid, (data or body)[0].row
+            columns = [column for column, filled in grid.columns.items() if filled[-1] >= first]
+            header = header_of([Cell(grid.part(lambda *_: False), (first - 1, column)) for column in columns], chosen)
+            yield Header([Cell(grid, cell.position) for cell in header.cells], header.named, {})
+
+
+def _has_numbers(row: Header) -> bool:
+    return any(_is_number(cell) for cell in row.cells) and row.known < 2
+
+
+def _could_head(row: Header, first: Header) -> bool:
+    numbers = {cell.position[1] for cell in first.cells if _is_number(cell)}
+    return row.known > 1 or any(cell.position[1] in numbers for cell in row.cells)
+
+
+def _is_number(cell: Cell) -> bool:
+    return rough_number(cell) is not None
+
+
+def _shape(text: str) -> str | None:
+    """What codes such as S1 and S12, or A and B, have in common. Words have no shape."""
+    if len(text) == 1 and text.isascii() and text.isupper():
+        return "A"
+    return re.sub(r"\d+", "9", text) if re.search(r"\d", text) else None
+
+
+def _belongs(row: _Row, others: Sequence[_Row]) -> bool:
+    """Whether a row is one of these: it has a code like theirs, they name it, or it names one of them."""
+    shapes, columns = defaultdict(set), defaultdict(set)
+    for cell in (cell for cells in others for cell in cells if not cell.is_blank):
+        shapes[cell.position[1]].add(_shape(cell.text))
+        for name in _SEPARATOR.split(cell.text):
+            columns[name.strip()].add(cell.position[1])
+    cells = [cell for cell in row if not cell.is_blank]
+    is_coded = bool(cells) and _shape(cells[0].text) in shapes[cells[0].position[1]] - {None}
+    return is_coded or any(columns[name.strip()] - {c.position[1]} for c in cells for name in _SEPARATOR.split(c.text))
+
+
+def _span(header: Header) -> range:
+    cells = header.cells_for(*NAMING) + header.times if header.lists_tasks else header.cells
+    runs = [unbroken(cell, header.cells) for cell in cells]
+    return range(min(run.start for run in runs), max(run.stop for run in runs))
+
+
+def _end(header: Header) -> Cell | None:
+    """The first cell of another table under the list, or of its title."""
+    span, rows = _span(header), []
+    for cells in filled_rows(header.grid):
+        if cells[0].position[0] > header.row and (own := [cell for cell in cells if cell.position[1] in span]):
+            rows.append(own)
+    times = {cell.position[1] for cell in header.times}
+    timed = [any(_is_number(c) for c in row if not times or c.position[1] in times) for row in rows]
+    first = timed.index(True) if any(timed) else len(rows)
+    tried = 0
+    for index in range(first + 1, len(rows)):
+        is_apart = rows[index][0].position[0] > rows[index - 1][0].position[0] + 1
+        if timed[index] and not (is_apart and len(rows[index]) > 2 and _is_shifted(rows[index], rows[index - 1])):
+            continue
+        title = index
+        while (
+            title > first + 1 and len(rows[title - 1]) == 1 and not _belongs(rows[title - 1], rows[first : first + 9])
+        ):
+            title -= 1
+        is_apart = any(rows[at][0].position[0] > rows[at - 1][0].position[0] + 1 for at in range(title, index + 1))
+        if _starts_table(rows[index], header, rows[first:title], rows[index + 1 :], is_apart):
+            return rows[title][0]
+        if (tried := tried + 1) > 10 * _MOST_TABLES:
+            break
+    return None
+
+
+def _is_shifted(row: _Row, above: _Row) -> bool:
+    """The top of a matrix has numbers, but none in its corner."""
+    return row[0].position[1] > above[0].position[1] or not _shape(row[0].text)
+
+
+def _starts_table(row: _Row, header: Header, above: Sequence[_Row], under: Sequence[_Row], is_apart: bool) -> bool:
+    naming = {cell.position[1] for cell in header.cells_for(*NAMING)} or {above[0][0].position[1]}
+    names = LinkIds.of(cell for cells in above for cell in cells if cell.position[1] in naming)
+    if len(row) == 1:
+        return is_apart and bool(pairs_in(row[0], names))
+    if not under or is_summary(row[0].text):
+        return False
+    whole = [Cell(row[0].grid, (row[0].position[0], column)) for column in row[0].grid.rows[row[0].position[0]]]
+    if any(_is_number(cell) for cell in row) or all(map(names.find, whole[1:])):
+        return is_apart and len({names.find(cell) for cell in whole} - {None}) == len(above) > 2
+    words = {cell.position[1]: key(cell.text) for cell in header.cells}
+    if all(words.get(cell.position[1]) == key(cell.text) for cell in row):  # a new page, unless the IDs start again
+        return all(names.find(cell) for cell in under[0] if cell.position[1] == min(naming))
+    if _belongs(row, [*above, *under]) or row[0].position[1] > min(naming):
+        return False
+    times = {cell.position[1] for cell in header.times}
+    if times and not any(cell.position[1] in times and not cell.is_blank for cell in row):
+        return is_apart and not any(_is_number(c) for cells in under for c in cells if c.position[1] in times)
+    coded = [c for c in row if any(each.position[1] == c.position[1] and _shape(each.text) for each in above[0])]
+    return is_apart or len(coded) > 1
