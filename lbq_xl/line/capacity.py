@@ -309,6 +309,8 @@ def _variances_by_id(line: Line) -> list[list[dict[str, float]]]:
 @per_line
 def _weighted_ticks_by_id(line: Line) -> list[dict[str, int]]:
     weights = share_weights(line)
+    if len(weights) == 1:
+        return _ticks_by_id(line)[0]
     return [
         {name: sum(map(mul, weights, (ticks[name] for ticks in by_model))) for name in by_model[0]}
         for by_model in zip(*_ticks_by_id(line), strict=True)

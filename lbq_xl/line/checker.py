@@ -10,7 +10,7 @@ from lbq_xl.line.choices import done_ids, options_in_use
 from lbq_xl.line.costs import moved_tasks
 from lbq_xl.line.inspection import chosen_tests, defective_ppm
 from lbq_xl.line.misfits import overrun
-from lbq_xl.line.model import Line, Plan, Rule
+from lbq_xl.line.model import Inspection, Line, Plan, Rule
 from lbq_xl.line.problems import Problem, Ref, counted, listed, named
 
 PPM_TOLERANCE = 1e-9
@@ -43,6 +43,10 @@ def _first_at(line: Line, plan: Plan, station: int) -> tuple[Ref]:
     there = [_station_of("task", i) for i, t in enumerate(line.tasks) if plan.tasks.get(t.id) == station]
     there += [_station_of("test", k) for k, t in enumerate(line.tests) if plan.tests.get(t.id) == station]
     return there[0]
+
+
+def _placed_tests(line: Line, plan: Plan) -> list[tuple[int, Inspection, int]]:
+    return [(index, test, plan.tests[test.id]) for index, test in enumerate(line.tests) if test.id in plan.tests]
 
 
 def _every_task_placed(line: Line, plan: Plan) -> Iterator[Problem]:
@@ -98,8 +102,7 @@ def _precedence(line: Line, plan: Plan) -> Iterator[Problem]:
 
 
 def _tests_follow_their_tasks(line: Line, plan: Plan) -> Iterator[Problem]:
-    for index, test in enumerate(line.tests):
-        station = plan.tests.get(test.id, math.inf)
+    for index, test, station in _placed_tests(line, plan):
         if late := [task for task in test.needs if plan.tasks.get(task, 0) > station]:
             yield Problem(
                 f"test {test.id} is at station {station}, before {named('task', late)} that it needs. "
@@ -109,8 +112,7 @@ def _tests_follow_their_tasks(line: Line, plan: Plan) -> Iterator[Problem]:
 
 
 def _tests_precede_what_hides_them(line: Line, plan: Plan) -> Iterator[Problem]:
-    for index, test in enumerate(line.tests):
-        station = plan.tests.get(test.id, 0)
+    for index, test, station in _placed_tests(line, plan):
         if early := [task for task in test.hidden_by if plan.tasks.get(task, math.inf) <= station]:
             yield Problem(
                 f"test {test.id} is at station {station}, where it is hidden by {named('task', early)}. "
@@ -120,7 +122,8 @@ def _tests_precede_what_hides_them(line: Line, plan: Plan) -> Iterator[Problem]:
 
 
 def _no_task_checked_twice(line: Line, plan: Plan) -> Iterator[Problem]:
-    if line.repeat_checks:
+    checked = [task for test in chosen_tests(line, plan) for task in test.checks]
+    if line.repeat_checks or len(set(checked)) == len(checked):
         return
     checkers, done = defaultdict(list), done_ids(line, plan)
     for test in chosen_tests(line, plan):

@@ -35,7 +35,7 @@ class Clock:
 
 def clock_for(times: Sequence[float]) -> Clock:
     """The coarsest clock on which all these times are whole."""
-    meant = {as_meant(time) for time in times if time > 0} or {Fraction(1)}
+    meant = {as_meant(time) for time in set(times) if time > 0} or {Fraction(1)}
     per_unit = Fraction(math.lcm(*(t.denominator for t in meant)), math.gcd(*(t.numerator for t in meant)))
     if max(meant) * per_unit > _MOST_TICKS:
         per_unit = Fraction(10) ** math.floor(math.log10(_MOST_TICKS) - math.log10(max(meant)))

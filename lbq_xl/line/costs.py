@@ -1,7 +1,9 @@
 """What a plan costs per unit: equations (1) to (7), and the cost of moves, equipment and tasks."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from math import fsum
+from operator import attrgetter
 
 from lbq_xl.line.capacity import equipment_cost, station_operations, station_operators
 from lbq_xl.line.choices import done_ids
@@ -59,16 +61,20 @@ def price(line: Line, plan: Plan) -> Costs:
     done, chosen, models = done_ids(line, plan), chosen_tests(line, plan), findings(line, plan)
     operators = station_operators(line, plan)
     staffed = zip(operators, station_operations(line, plan), strict=True) if line.equipment_costs else ()
-    escapes = [(line.task_by_id[task], m.share * left) for m in models for task, left in m.left.items() if left]
     repairs = [(test, m.model, m.share * m.find_chances[test.id]) for m in models for test in chosen]
-    found = final_detection(line, plan.final_test)
+    found, tasks = final_detection(line, plan.final_test), line.task_by_id
     final_test_cost = (line.final_test_cost or 0.0) if plan.final_test else 0.0
+
+    def escapes(part: float, cost: Callable[[Task], float]) -> float:
+        """(4) or (6), for this part of the defects that reach the end of the line."""
+        return part and part * fsum([m.share * n * cost(tasks[i]) for m in models for i, n in m.left.items() if n])
+
     return Costs(
         stations=float(line.station_cost * sum(operators)),
         inspection=fsum([expected_test_cost(line, test) for test in chosen]) + final_test_cost,
-        external_failure=(1 - found) and (1 - found) * fsum([n * task.external_failure_cost for task, n in escapes]),
+        external_failure=escapes(1 - found, attrgetter("external_failure_cost")),
         inline_repair=fsum([n * repair_cost(line, test, done) for test, _, n in repairs]),
-        final_repair=found and found * fsum([n * task.final_repair_cost for task, n in escapes]),
+        final_repair=escapes(found, attrgetter("final_repair_cost")),
         test_position=fsum(
             [n * position_cost_per_repair(line, plan, test, plan.tests[test.id], model) for test, model, n in repairs]
         ),

@@ -47,6 +47,8 @@ def defect_rates(line: Line) -> Mapping[str, Mapping[str, float]]:
 def mean_defect_rates(line: Line) -> Mapping[str, float]:
     """Each task's defect rate, weighted by share."""
     rates = defect_rates(line)
+    if len(rates) == 1:
+        return next(iter(rates.values()))
     return {task: math.fsum(share * rates[model][task] for model, share in line.mix) for task in line.task_by_id}
 
 
@@ -64,8 +66,8 @@ def repair_cost(line: Line, test: Inspection, done: Container[str] | None = None
     if test.repair_cost is not None:
         return test.repair_cost
     rates, tasks = mean_defect_rates(line), line.task_by_id
-    checked = test.checks if done is None else [task for task in test.checks if task in done]
-    return derived_repair_cost(test.fixed_repair_cost, [(tasks[i].inline_repair_cost, rates[i]) for i in checked])
+    checked = [(tasks[i].inline_repair_cost, rates[i]) for i in test.checks if done is None or i in done]
+    return derived_repair_cost(test.fixed_repair_cost, checked)
 
 
 def turn_in_station(line: Line, test: Inspection, done: Container[str] | None = None) -> tuple[float, str]:

@@ -99,7 +99,7 @@ class Inspection(Work):
     model_time_sds: Mapping[str, float] = field(default_factory=dict, hash=False)
     detection: Mapping[str, float] = field(default_factory=dict, hash=False)
 
-    @property
+    @cached_property
     def needs(self) -> tuple[str, ...]:
         """The tasks that must be done first: its predecessors, and everything it checks."""
         return tuple(dict.fromkeys((*self.predecessors, *self.checks)))
@@ -131,7 +131,7 @@ class Plan:
     @property
     def stations(self) -> int:
         """How many stations are paid for: an empty one before the last counts."""
-        return max((*self.tasks.values(), *self.tests.values()), default=0)
+        return max(max(self.tasks.values(), default=0), max(self.tests.values(), default=0))
 
 
 @dataclass(frozen=True)
