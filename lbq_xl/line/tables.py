@@ -136,11 +136,10 @@ class Move:
     to_station: int | None
 
 
-def operations(line: Line, plan: Plan, model: str | None = None) -> list[Operation]:
+def operations(line: Line, plan: Plan) -> list[Operation]:
     """Station by station in an order that can be worked, with each test as soon as its tasks are done.
 
-    With repeat checks, a test also waits for those that the costs take to be before it. Given a model, the times are
-    that model's, and what it skips is left out.
+    With repeat checks, a test also waits for those that the costs take to be before it.
     """
     turn = {task: place for place, task in enumerate(task_order(line))}
     queues: dict[int, list[tuple[float, Work]]] = defaultdict(list)
@@ -154,13 +153,12 @@ def operations(line: Line, plan: Plan, model: str | None = None) -> list[Operati
             last_test[station] = last_needed = max(last_needed, last_test.get(station, -1))
         queues[station].append((last_needed + 0.5, test))
 
-    weights = dict(zip(line.shares, capacity.share_weights(line), strict=True)) if model is None else {model: 1}
+    weights = dict(zip(line.shares, capacity.share_weights(line), strict=True))
     as_time = partial(line.clock.time, parts=sum(weights.values()))
     rows = []
     for station, queue in sorted(queues.items()):
         ticks = 0
-        steps = (work for _, work in sorted(queue, key=lambda entry: entry[0]))
-        for order, work in enumerate((work for work in steps if model is None or not work.is_skipped_by(model)), 1):
+        for order, (_, work) in enumerate(sorted(queue, key=lambda entry: entry[0]), 1):
             length = sum(weight * line.clock.ticks(work.time_for(name)) for name, weight in weights.items())
             time = work.time_for(*weights) if len(weights) == 1 else as_time(length)
             start, ticks = as_time(ticks), ticks + length

@@ -43,9 +43,8 @@ def test_a_double_station_with_a_press():
     assert tables.limit_use(LINE, TOGETHER) == [tables.LimitUse(1, "Space", 2, 8)]
 
 
-def test_operations_have_the_mean_time_or_that_of_one_model():
+def test_operations_have_the_mean_time():
     assert [(row.time, row.finish) for row in tables.operations(LINE, TOGETHER)] == [(70, 70), (15, 85)]
-    assert [row.id for row in tables.operations(LINE, TOGETHER, "B")] == ["long"]
 
 
 def test_only_a_long_task_earns_a_second_operator_unless_they_may_go_anywhere():
