@@ -12,6 +12,7 @@ from lbq_xl.books.freshness import FINGERPRINT_NAME
 from lbq_xl.books.inputs import read_inputs
 from lbq_xl.books.publishing import claim, publish, set_status
 from lbq_xl.books.saving import ensure_writable
+from lbq_xl.books.xlsx.workbook import new_workbook
 from lbq_xl.line.problems import FileError, InputError, LbqError
 from lbq_xl.sheets import theme
 from lbq_xl.sheets.input_pages import input_pages
@@ -42,8 +43,6 @@ def share(book: Book, target: Path | str) -> str:
 
 
 def _write(book: Book, target: Path) -> None:
-    from lbq_xl.books.xlsx.cells import new_workbook  # here, as it loads excelize
-
     reading = read_inputs(book)
     pages = current_pages(book, reading)
     inputs = input_pages(reading.valid_line, reading.money_format, reading.time_format)

@@ -11,6 +11,7 @@ from pytest import approx
 
 from lbq_xl.books.file import FileBook
 from lbq_xl.books.publishing import publish
+from lbq_xl.books.xlsx.formatting import set_up
 from lbq_xl.line.problems import FileError, InputError
 from lbq_xl.sheets.grid import Uncalculated
 from lbq_xl.sheets.page import Area, Block, Chart, Formula, Link, Page, Style
@@ -25,6 +26,19 @@ TEMPLATE = Path(__file__).parents[2] / "workbook_template.xlsm"
 @pytest.fixture
 def path(tmp_path):
     return planners_workbook(tmp_path / "line.xlsx")
+
+
+def test_a_custom_view_keeps_its_own_page_set_up_and_the_sheet_its_zoom():
+    view = (
+        '<customSheetViews><customSheetView><pane ySplit="9"/><pageSetup paperSize="8"/></customSheetView>'
+    )
+    sheet = '<worksheet><sheetViews><sheetView zoomScale="80" workbookViewId="0"/></sheetViews><sheetData/>'
+    after = set_up(f"{sheet}{view}</customSheetViews></worksheet>", Page("Summary", [], header_row=4))
+    root = ElementTree.fromstring(after)
+    assert view in after
+    assert root.find("pageSetup").get("paperSize") == "9"
+    assert root.find("sheetViews/sheetView").get("zoomScale") == "80"
+    assert root.find("sheetViews/sheetView/pane").get("topLeftCell") == "A5"
 
 
 def test_an_optional_page_clears_its_sheet_but_adds_none(path):

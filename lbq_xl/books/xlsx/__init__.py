@@ -1,1 +1,1 @@
-"""Changes an .xlsx or .xlsm package: excelize writes the cells, and the other modules do what it cannot."""
+"""Changes an .xlsx or .xlsm package part by part, as no library saves a planner's workbook without loss."""

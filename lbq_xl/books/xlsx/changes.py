@@ -8,16 +8,15 @@ from lbq_xl.books.xlsx import workbook
 from lbq_xl.books.xlsx.columns import Column, with_columns
 from lbq_xl.books.xlsx.dependents import refresh_dependents
 from lbq_xl.books.xlsx.drawings import redraw
-from lbq_xl.books.xlsx.package import Package, element
-from lbq_xl.books.xlsx.rows import with_blocks
+from lbq_xl.books.xlsx.formatting import set_up, with_merges_and_links
+from lbq_xl.books.xlsx.package import Package
+from lbq_xl.books.xlsx.rows import styles_of, with_blocks
 from lbq_xl.books.xlsx.stored_values import Cells
+from lbq_xl.books.xlsx.styles import add_styles
 from lbq_xl.books.xlsx.tables import refit_tables
 from lbq_xl.sheets.measure import wrapped_heights
 from lbq_xl.sheets.page import Block, Page, quoted, reference
 
-_LAYOUT = element(
-    "dimension|pane|selection|cols|autoFilter|sortState|mergeCells|hyperlinks|rowBreaks|colBreaks|ignoredErrors"
-)
 _FORMULA = re.compile(rb"</(?:\w+:)?f>")
 
 
@@ -39,17 +38,17 @@ class Changes:
 
 def changed(data: bytes, changes: Changes, suffix: str) -> bytes:
     """The workbook with these changes, as a file whose name ends in `suffix`."""
-    from lbq_xl.books.xlsx.formatting import add_formats  # here, so that reading alone does not load excelize
-
     package, blocks = Package(data), changes.blocks()
     cells = {name: _cells(blocks[name]) for name in changes.pages}
     for name, page in changes.pages.items():
         _make_room(package, page, hidden=name in changes.hidden)
         blocks[name] += refit_tables(package, package.sheets()[name], cells[name])
-    sheets, styles = package.sheets(), add_formats(package, changes.pages, blocks)
+    looks = (row for of_sheet in blocks.values() for block in of_sheet for row in styles_of(block).values())
+    sheets, styles = package.sheets(), add_styles(package, (style for row in looks for style in row))
     for name in blocks:
         heights = wrapped_heights(changes.pages[name]) if name in changes.pages else {}
-        package.put(sheets[name], with_blocks(package.text(sheets[name]), blocks[name], styles, heights))
+        sheet = with_merges_and_links(package.plain(sheets[name]), blocks[name])
+        package.put(sheets[name], with_blocks(sheet, blocks[name], styles, heights))
     for name, columns in changes.columns.items():
         package.put(sheets[name], with_columns(package.plain(sheets[name]), columns))
     for name, page in changes.pages.items():
@@ -71,13 +70,11 @@ def _cells(blocks: Sequence[Block]) -> Cells:
 
 
 def _make_room(package: Package, page: Page, *, hidden: bool) -> None:
-    """Empty the page's sheet, or add one. Its code name, notes, buttons and shapes stay."""
-    if part := package.sheets().get(page.name):
-        xml = element("sheetData").sub("<sheetData/>", package.plain(part), count=1)
-        xml = element("dataValidations").sub("", xml) if page.drop_downs else xml
-        package.put(part, _LAYOUT.sub("", xml))
-    else:
+    """Empty the page's sheet, or add one, and lay it out."""
+    if page.name not in package.sheets():
         workbook.add_sheet(package, page.name, hidden=hidden)
+    part = package.sheets()[page.name]
+    package.put(part, set_up(package.plain(part), page))
     if page.print_to:
         workbook.define(package, "_xlnm.Print_Area", reference(page.name, (1, 1), page.print_to), page.name)
     elif row := page.repeated_row:

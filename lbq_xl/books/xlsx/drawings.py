@@ -1,7 +1,4 @@
-"""Replaces our charts and pictures on a sheet, and leaves the planner's where they are.
-
-excelize cannot: it leaves a deleted chart's parts in the file, and numbers a new one by counting the old.
-"""
+"""Replaces our charts and pictures on a sheet, and leaves the planner's where they are."""
 
 import re
 import struct
@@ -26,7 +23,7 @@ _EMU_PER_POINT = 12_700
 
 
 def redraw(package: Package, sheet: str, page: Page, cells: Mapping[str, Mapping[Position, Content]]) -> None:
-    """`sheet` is the page's part, as excelize wrote it. `cells` are those of all pages, by name."""
+    """`sheet` is the page's part. `cells` are those of all pages, by name."""
     drawing = next(iter(package.related(sheet, "drawing").values()), None)
     if drawing:
         _remove_ours(package, drawing, page)

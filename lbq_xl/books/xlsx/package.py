@@ -1,6 +1,5 @@
 """A workbook as its zipped parts. A part that nobody changes comes out byte for byte as it went in."""
 
-import copy
 import io
 import itertools
 import posixpath
@@ -8,7 +7,6 @@ import re
 import zipfile
 from collections.abc import Iterable, Sequence
 from html import escape
-from typing import Self
 from urllib.parse import unquote
 from xml.etree import ElementTree
 
@@ -19,12 +17,13 @@ TYPES = "[Content_Types].xml"
 MAIN = "http://schemas.openxmlformats.org/spreadsheetml/2006/main"
 OFFICE_TYPE = "application/vnd.openxmlformats-officedocument."
 SHEET_ORDER = (
+    *("sheetPr", "dimension", "sheetViews", "sheetFormatPr", "cols"),
     *("sheetData", "sheetCalcPr", "sheetProtection", "protectedRanges", "scenarios", "autoFilter", "sortState"),
     *("dataConsolidate", "customSheetViews", "mergeCells", "phoneticPr", "conditionalFormatting", "dataValidations"),
     *("hyperlinks", "printOptions", "pageMargins", "pageSetup", "headerFooter", "rowBreaks", "colBreaks"),
     *("customProperties", "cellWatches", "ignoredErrors", "smartTags", "drawing"),
 )
-"""What follows a sheet's cells, in the one order that Excel accepts."""
+"""A sheet's children, in the one order that Excel accepts."""
 
 _HUGE_PART = 2**24  # bytes, as of a sheet formatted to its last row, which would take seconds to pack tightly
 _ATTRIBUTE = re.compile(r"""([\w:]+)=["']([^"']*)["']""")
@@ -39,13 +38,7 @@ class Package:
             xml = (name for name in self.parts if name.endswith((".xml", ".rels")))
             self.parts |= {name: in_usual_namespaces(self.parts[name]) for name in xml}
 
-    def only(self, parts: Iterable[str]) -> Self:
-        """A package of those of these parts that this one has."""
-        smaller = copy.copy(self)
-        smaller.parts = {part: self.parts[part] for part in parts if part in self.parts}
-        return smaller
-
-    def zipped(self, compression: int = zipfile.ZIP_DEFLATED) -> bytes:
+    def zipped(self) -> bytes:
         """The same parts always give the same bytes."""
         data = io.BytesIO()
         with zipfile.ZipFile(data, "w") as archive:
@@ -53,7 +46,7 @@ class Package:
                 entry = zipfile.ZipInfo(name)
                 entry.create_system = 0
                 effort = 1 if len(self.parts[name]) > _HUGE_PART else None
-                archive.writestr(entry, self.parts[name], compression, effort)
+                archive.writestr(entry, self.parts[name], zipfile.ZIP_DEFLATED, effort)
         return data.getvalue()
 
     def text(self, part: str) -> str:
@@ -135,9 +128,15 @@ class Package:
         self.put(TYPES, re.sub(declaration, "", self.text(TYPES)))
 
 
-def element(tag: str) -> re.Pattern[str]:
+def element(name: str) -> re.Pattern[str]:
     """Matches a whole element, under any prefix, of a kind that never holds another of its kind."""
-    return re.compile(rf"<(?P<tag>(?:\w+:)?(?:{tag}))(?:\s[^>]*?)?(?:/>|(?<!/)>.*?</(?P=tag)>)", re.DOTALL)
+    return re.compile(rf"<(?P<tag>(?:\w+:)?(?:{name}))(?:\s[^>]*?)?(?:/>|(?<!/)>.*?</(?P=tag)>)", re.DOTALL)
+
+
+def tag(name: str, content: str = "", /, **stated: str | float | None) -> str:
+    """An element. Its content is XML, and its attributes are text, of which None leaves one out."""
+    start = "".join(f' {key}="{escape(str(value))}"' for key, value in stated.items() if value is not None)
+    return f"<{name}{start}>{content}</{name}>" if content else f"<{name}{start}/>"
 
 
 def attributes(xml: str) -> dict[str, str]:
@@ -156,7 +155,7 @@ def appended(xml: str, parent: str, child: str) -> str:
     )
 
 
-def with_child(xml: str, tag: str, child: str, order: Sequence[str]) -> str:
+def with_child(xml: str, name: str, child: str, order: Sequence[str]) -> str:
     """Plain XML with this child of its root in place of the old one, or else after those that come first in `order`."""
 
     def spans(tags: Sequence[str]) -> list[tuple[int, int]]:
@@ -164,10 +163,10 @@ def with_child(xml: str, tag: str, child: str, order: Sequence[str]) -> str:
 
     root = re.search(r"<\w[^>]*>", xml)
     assert root
-    if old := spans([tag]):
+    if old := spans([name]):
         start, end = old[0]
     else:
-        earlier = order[: order.index(tag)]
+        earlier = order[: order.index(name)]
         start = end = max((end for _, end in spans(earlier)), default=root.end()) if earlier else root.end()
     return xml[:start] + child + xml[end:]
 

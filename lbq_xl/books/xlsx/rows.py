@@ -1,7 +1,4 @@
-"""Puts blocks into a sheet's rows, and leaves every other cell as it was saved.
-
-excelize would hold each empty cell to the left of a filled one, which takes gigabytes for a large matrix.
-"""
+"""Puts blocks into a sheet's rows, and leaves every other cell as it was saved."""
 
 import re
 from collections import defaultdict

@@ -1,20 +1,39 @@
 """Edits a workbook's own part in place: its list of sheets, its defined names, and when it recalculates."""
 
+import io
 import re
 from html import escape
 
+import openpyxl
+
 from lbq_xl.books.xlsx.package import MAIN, OFFICE_TYPE, RELATION, TYPES, XML, Package, appended, element, with_child
+from lbq_xl.books.xlsx.styles import LEAST_STYLES, styles_part
 
 _ORDER = ("sheets", "functionGroups", "externalReferences", "definedNames", "calcPr")
 _NAME = element("definedName")
+_EMPTY_SHEET = (
+    f'{XML}<worksheet xmlns="{MAIN}"><sheetViews><sheetView workbookViewId="0"/></sheetViews>'
+    '<sheetFormatPr defaultRowHeight="15"/><sheetData/></worksheet>'
+)
 _WITHOUT_MACROS = f"{OFFICE_TYPE}spreadsheetml.sheet.main+xml"
 _WITH_MACROS = "application/vnd.ms-excel.sheet.macroEnabled.main+xml"
 
 
+def new_workbook(first_sheet: str, title: str) -> bytes:
+    """A workbook of one empty sheet, whose properties name no person or machine."""
+    book, saved = openpyxl.Workbook(), io.BytesIO()
+    book.active.title, book.properties.title, book.properties.creator = first_sheet, title, "lbq-xl"
+    book.calculation = book.security = None
+    book.save(saved)
+    package = Package(saved.getvalue())
+    package.put(package.sheets()[first_sheet], _EMPTY_SHEET)
+    package.put(styles_part(package), LEAST_STYLES)  # Microsoft's validator refuses openpyxl's font
+    return package.zipped()
+
+
 def add_sheet(package: Package, name: str, *, hidden: bool) -> None:
-    empty = f'{XML}<worksheet xmlns="{MAIN}"><sheetViews><sheetView workbookViewId="0"/></sheetViews><sheetData/>'
-    kind, content = f"{OFFICE_TYPE}spreadsheetml.worksheet+xml", f"{empty}</worksheet>".encode()
-    _, relation = package.add(package.workbook, "worksheet", "xl/worksheets/sheet{}.xml", kind, content)
+    kind = f"{OFFICE_TYPE}spreadsheetml.worksheet+xml"
+    _, relation = package.add(package.workbook, "worksheet", "xl/worksheets/sheet{}.xml", kind, _EMPTY_SHEET.encode())
     xml = package.plain(package.workbook)
     number = max(map(int, re.findall(r"""\ssheetId=["'](\d+)""", xml))) + 1
     state = "hidden" if hidden else "visible"

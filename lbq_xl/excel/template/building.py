@@ -13,6 +13,7 @@ from lbq_xl.actions.memory import Record, as_result, keep, recall
 from lbq_xl.actions.results import republish
 from lbq_xl.books.file import FileBook
 from lbq_xl.books.xlsx.package import Package, element
+from lbq_xl.books.xlsx.styles import styles_part, with_fonts_in_order
 from lbq_xl.examples import EXAMPLES, IN_TEMPLATE
 from lbq_xl.excel.template.buttons import add_buttons
 from lbq_xl.excel.template.input_sheets import add_input_sheets
@@ -70,6 +71,8 @@ def build(records: Records) -> bytes:
     # excelize gives the size of each sheet that it made as A1, and some programs would read no further.
     for part in package.sheets().values():
         package.put(part, element("dimension").sub("", package.text(part)))
+    styles = styles_part(package)
+    package.put(styles, with_fonts_in_order(package.text(styles)))
     return package.zipped()
 
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import excelize
 
-from lbq_xl.books.xlsx.cells import described
+from lbq_xl.sheets import theme
 from lbq_xl.sheets.grid import Position, cell_name, column_letters
 from lbq_xl.sheets.page import Style
 
@@ -20,7 +20,7 @@ class Canvas:
 
     def style(self, style: Style, *, sides: str | None = None, **alignment: Any) -> int:
         """`sides` is the colour of a line left and right, and `alignment` overrides excelize's options."""
-        look = described(style)
+        look = _described(style)
         if sides:
             look.border = [*(look.border or []), *(excelize.Border(side, sides, 1) for side in ("left", "right"))]
         for option, value in alignment.items():
@@ -64,3 +64,18 @@ def add_sheet(file: Any, name: str, tab_colour: str, print_scale: int | None = N
         name, excelize.PageLayoutOptions(_A4, "landscape", adjust_to=print_scale, fit_to_width=1, fit_to_height=0)
     )
     return Canvas(file, name)
+
+
+def _described(style: Style) -> excelize.Style:
+    return excelize.Style(
+        font=excelize.Font(
+            family=theme.FONT, size=style.size, bold=style.bold, italic=style.italic, color=style.colour
+        ),
+        fill=excelize.Fill(type="pattern", pattern=1, color=[style.fill]) if style.fill else excelize.Fill(),
+        border=[excelize.Border(type="bottom", color=style.rule, style=1)] if style.rule else None,
+        alignment=excelize.Alignment(
+            horizontal=style.align, vertical="center", wrap_text=style.wrap, indent=style.indent
+        ),
+        custom_num_fmt=None if style.number_format in ("General", "@") else style.number_format,
+        num_fmt=49 if style.number_format == "@" else 0,
+    )
