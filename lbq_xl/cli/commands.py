@@ -271,11 +271,14 @@ def upgrade(
 
 
 @app.command()
-def setup(check: Annotated[bool, typer.Option("--check", help="Change nothing; say what is missing.")] = False) -> None:
+def setup(
+    check: Annotated[bool, typer.Option("--check", help="Change nothing; say what is missing.")] = False,
+    remove: Annotated[bool, typer.Option("--remove", help="Disconnect them again.")] = False,
+) -> None:
     """Connect Excel's buttons to this installation."""
     from lbq_xl.excel import setup as excel
 
-    report = excel.check() if check else excel.set_up()
+    report = excel.check() if check else excel.remove() if remove else excel.set_up()
     for line in report.lines:
         terminal.say(line)
     if not report.ok:

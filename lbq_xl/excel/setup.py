@@ -142,6 +142,21 @@ def check(computer: Computer | None = None) -> Report:
     return Report(lines, ok=not any(link.fix for link in links))
 
 
+def remove(computer: Computer | None = None) -> Report:
+    """Undo the set-up, unless xlwings has since been given to another Python."""
+    computer = computer or Computer()
+    try:
+        if not computer.has_excel or _configured_interpreter(computer) != computer.interpreter:
+            return Report(["Excel is not connected to this installation. Nothing was changed."], ok=True)
+        paths = [file.path for file in _files(computer) if file.path.exists()]
+        for path in paths:
+            path.unlink()
+        _write_settings(computer, [])
+    except OSError as error:
+        return Report([f"Could not change {error.filename} ({error.strerror}). Quit Excel, and try again."], ok=False)
+    return Report([*(f"Removed {path}" for path in paths), f"Took this Python out of {computer.settings}."], ok=True)
+
+
 def _files(computer: Computer) -> Iterator[_File]:
     xlwings = importlib.metadata.distribution("xlwings")
 
@@ -169,12 +184,16 @@ def _point_at_python(computer: Computer) -> Iterator[str]:
     before = _configured_interpreter(computer)
     if before == computer.interpreter:
         return
-    kept = [line for line in _settings(computer) if _setting(line, computer)[0] != computer.interpreter_key]
-    ours = f'"{computer.interpreter_key}","{computer.interpreter}"'.encode(computer.encoding)
-    line_end = b"\n" if computer.is_mac else b"\r\n"
-    _write(computer.settings, b"".join(line + line_end for line in [*kept, ours]))
+    _write_settings(computer, [f'"{computer.interpreter_key}","{computer.interpreter}"'.encode(computer.encoding)])
     was = f" It was {before}; your other xlwings workbooks will use the new one too." if before else ""
     yield f"Set {computer.interpreter_key} to {computer.interpreter} in {computer.settings}.{was}"
+
+
+def _write_settings(computer: Computer, ours: list[bytes]) -> None:
+    """With these lines in place of the one that names the interpreter."""
+    kept = [line for line in _settings(computer) if _setting(line, computer)[0] != computer.interpreter_key]
+    line_end = b"\n" if computer.is_mac else b"\r\n"
+    _write(computer.settings, b"".join(line + line_end for line in [*kept, *ours]))
 
 
 def _links(computer: Computer) -> Iterator[_Link]:

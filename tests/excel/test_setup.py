@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 from lbq_xl.excel import setup
-from lbq_xl.excel.setup import Computer, check, set_up
+from lbq_xl.excel.setup import Computer, check, remove, set_up
 
 ADD_IN = (files("xlwings") / "addin" / "xlwings.xlam").read_bytes()
 SCRIPT = f"xlwings-{version('xlwings')}.applescript"
@@ -48,6 +48,25 @@ def broken(computer):
     lines = [line for line in report.lines if line.startswith("Broken")]
     assert report.ok == (not lines)
     return lines
+
+
+@pytest.mark.parametrize("system", ["windows", "mac"])
+def test_removing_leaves_what_was_there_before(system, request, tmp_path):
+    computer = request.getfixturevalue(system)
+    computer.settings.parent.mkdir(parents=True)
+    computer.settings.write_bytes(b'"SHOW CONSOLE","True"' + (b"\n" if computer.is_mac else b"\r\n"))
+    before = everything_in(tmp_path)
+    assert set_up(computer).ok
+    assert remove(computer).ok
+    assert everything_in(tmp_path) == before
+
+
+def test_removing_leaves_an_add_in_that_now_serves_another_python(windows, tmp_path):
+    set_up(windows)
+    set_up(replace(windows, python=python_in(tmp_path / "other" / "Scripts")))
+    before = everything_in(tmp_path)
+    assert remove(windows).ok
+    assert everything_in(tmp_path) == before
 
 
 def test_windows_gets_the_add_in_and_this_interpreter(windows, tmp_path):
