@@ -29,9 +29,7 @@ def path(tmp_path):
 
 
 def test_a_custom_view_keeps_its_own_page_set_up_and_the_sheet_its_zoom():
-    view = (
-        '<customSheetViews><customSheetView><pane ySplit="9"/><pageSetup paperSize="8"/></customSheetView>'
-    )
+    view = '<customSheetViews><customSheetView><pane ySplit="9"/><pageSetup paperSize="8"/></customSheetView>'
     sheet = '<worksheet><sheetViews><sheetView zoomScale="80" workbookViewId="0"/></sheetViews><sheetData/>'
     after = set_up(f"{sheet}{view}</customSheetViews></worksheet>", Page("Summary", [], header_row=4))
     root = ElementTree.fromstring(after)
