@@ -55,12 +55,12 @@ def _whole(value: Any) -> Any:
 
 
 def _text(value: Any) -> str:
-    return "" if (value := _whole(value)) is None else str(value)
+    return "" if (value := _optional(value)) is None else str(value)
 
 
 def _ids(given: Any) -> tuple[str, ...]:
     many = given if isinstance(given, Iterable) and not isinstance(given, str) else [given]
-    return tuple(dict.fromkeys(str(name) for name in map(_whole, many) if name is not None))
+    return tuple(dict.fromkeys(str(name) for name in map(_optional, many) if name is not None))
 
 
 _BY_TYPE: dict[object, Callable[[Any], object]] = {

@@ -34,10 +34,14 @@ def test_numpy_and_pandas_values_mean_what_plain_ones_do():
     from_numpy = Line(
         [
             Task(np.int64(1), np.float32(0.1), np.nan, np.nan, current_station=np.int32(2)),
-            Task(np.float64(2), np.int64(3), np.array([1.0]), current_station=np.float64("nan")),
+            Task(np.int16(2), np.int64(3), np.array([1]), current_station=np.float64("nan")),
         ],
         np.float32(3.1),
-        [Inspection(np.str_("t"), 1, pd.Series([1, 2]), position_costs={1.0: np.int8(4)}, current_station=pd.NA)],
+        [
+            Inspection(
+                np.str_("t"), 1, pd.Series([1, 2]), position_costs={np.int64(1): np.int8(4)}, current_station=pd.NA
+            )
+        ],
         rules=[Rule("stations", np.int64(1), to_station=np.float64(2))],
         max_stations=np.uint8(2),
         current_final_test=np.False_,
