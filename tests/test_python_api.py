@@ -41,3 +41,11 @@ def test_the_manuals_examples_give_what_it_shows():
     failed, tried = doctest.DocTestRunner(optionflags=doctest.NORMALIZE_WHITESPACE).run(examples)
     assert tried
     assert not failed
+
+
+@pytest.mark.parametrize(("setting", "is_run_today", "stations"), [("always", False, [0, 2]), ("never", True, [2, 0])])
+def test_moves_have_the_final_test_after_the_last_station(setting, is_run_today, stations):
+    tasks = [lbq_xl.Task("a", 1, current_station=1)]
+    line = lbq_xl.Line(tasks, 10, final_test_cost=1, final_test=setting, current_final_test=is_run_today)
+    (move,) = lbq_xl.solve(line).moves.itertuples()
+    assert [move.type, move.from_station or 0, move.to_station or 0] == ["Final test", *stations]
