@@ -181,23 +181,15 @@ def breach(rule: Rule, plan: Plan) -> str | None:
 
 def _limits(line: Line, plan: Plan) -> Iterator[Problem]:
     if line.max_stations is not None and plan.stations > line.max_stations:
-        yield Problem(
-            f"the plan has {plan.stations} stations, and Max stations is {line.max_stations}.",
-            (Ref("line", "max_stations"),),
-        )
+        yield _passed("max_stations", line.max_stations, f"has {plan.stations} stations")
     if line.max_operators is not None and (count := sum(capacity.station_operators(line, plan))) > line.max_operators:
-        yield Problem(
-            f"the plan has {count} operators, and Max operators is {line.max_operators}.",
-            (Ref("line", "max_operators"),),
-        )
+        yield _passed("max_operators", line.max_operators, f"has {count} operators")
     if line.max_moves is not None and (moves := len(moved_tasks(line, plan))) > line.max_moves:
-        yield Problem(
-            f"the plan moves {counted(moves, 'task')}, and Max moves is {line.max_moves}.",
-            (Ref("line", "max_moves"),),
-        )
+        yield _passed("max_moves", line.max_moves, f"moves {counted(moves, 'task')}")
     most = line.max_defective_ppm
     if most is not None and (ppm := defective_ppm(line, plan)) > most * (1 + PPM_TOLERANCE):
-        yield Problem(
-            f"the plan ships {ppm:,.7g} defective units per million, and Max defective ppm is {most:,.7g}.",
-            (Ref("line", "max_defective_ppm"),),
-        )
+        yield _passed("max_defective_ppm", f"{most:,.7g}", f"ships {ppm:,.7g} defective units per million")
+
+
+def _passed(field: str, most: object, fact: str) -> Problem:
+    return Problem(f"the plan {fact}, and {field.replace('_', ' ').capitalize()} is {most}.", (Ref("line", field),))
