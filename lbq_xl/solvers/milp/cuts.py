@@ -1,31 +1,38 @@
 """Rows that rule out a plan which the checker rejected, or priced higher than the model did."""
 
-from lbq_xl.line.capacity import station_ticks
+from lbq_xl.line.capacity import limits_passed, operators_needed
 from lbq_xl.line.checker import PPM_TOLERANCE
+from lbq_xl.line.choices import chosen_options
 from lbq_xl.line.inspection import defective_ppm
 from lbq_xl.line.model import Plan
-from lbq_xl.solvers.milp.variables import Model, Rows, as_test, stations_in
+from lbq_xl.solvers.milp.order import as_test
+from lbq_xl.solvers.milp.variables import Model, Rows, is_set, stations_in
 
 
 def cut_near_misses(m: Model, plan: Plan) -> bool:
-    """Cuts off what the solver's tolerance let through, and no valid plan. Returns whether there was any."""
-    line, places = m.line, stations_in(plan)
-    overfull = [s for s, load in enumerate(station_ticks(line, plan), 1) if load > line.clock.ticks(line.cycle_time)]
+    """Cuts off what the solver's tolerance let through in its last plan, and no valid one. Returns whether it did."""
+    line, places, rows = m.line, stations_in(plan), []
+    for station in sorted(set(places.values())):
+        ops = [op for op, at in places.items() if at == station]
+        works = [m.operations[op] for op in ops]
+        needed = m.order.most_operators + 1 if limits_passed(line, works) else operators_needed(line, works)
+        if not is_set(m.staffed(station, needed)):
+            rows += [sum(m.at(op, s) for op in ops) <= len(ops) - 1 + m.staffed(s, needed) for s in m.stations]
     most = line.max_defective_ppm
-    ships_too_many = most is not None and defective_ppm(line, plan) > most * (1 + PPM_TOLERANCE)
+    if most is not None and defective_ppm(line, plan) > most * (1 + PPM_TOLERANCE):
+        remedies = [m.placed(as_test(test.id)) for test in line.tests if test.id not in plan.tests]
+        remedies += [1 - m.taken(choice, option) for choice, option in chosen_options(line, plan).items()]
+        rows.append(sum(remedies) + (0 if plan.final_test else m.final_test) >= 1)
 
-    def near_misses(m: Model) -> Rows:
-        for load in ([op for op, at in places.items() if at == full] for full in overfull):
-            yield from (sum(m.at(op, s) for op in load) <= len(load) - 1 for s in m.stations)
-        if ships_too_many:
-            yield m.final_test + sum(m.placed(as_test(k.id)) for k in line.tests if k.id not in plan.tests) >= 1
+    def near_misses(_: Model) -> Rows:
+        return iter(rows)
 
     m.require(near_misses)
-    return bool(overfull) or ships_too_many
+    return bool(rows)
 
 
 def rule_out(m: Model, plan: Plan) -> None:
-    """Cuts off this plan and no other. A tightened model may have dropped the next best, so it is not for those."""
+    """Cuts off this plan and no other."""
     places = stations_in(plan)
 
     def ruled_out(m: Model) -> Rows:

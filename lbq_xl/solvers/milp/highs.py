@@ -1,5 +1,6 @@
 """Gives a Pyomo model to HiGHS, and passes on each plan and bound as soon as HiGHS has it."""
 
+import logging
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -11,6 +12,8 @@ from pyomo.contrib.solver.solvers.highs import Highs
 
 from lbq_xl.line.results import OPTIMAL_GAP
 from lbq_xl.solvers.milp.variables import Model, Values
+
+BY_HIGHS = "HiGHS"
 
 _NO_FRILLS = {
     "mip_allow_cut_separation_at_nodes": False,
@@ -26,7 +29,11 @@ _NO_FRILLS = {
 """Options for a small model, where these cost more time than the branching that they save."""
 
 WIDEST_SCALE = 1000
+_CAP, _GRADED_CAP = 3, 300
 _NO_SOLUTION = (TerminationCondition.provenInfeasible, TerminationCondition.infeasibleOrUnbounded)
+
+# Pyomo would print a warning at each interrupt, which is how most solves here end.
+logging.getLogger(Highs.__module__).addFilter(lambda record: "kInterrupt" not in record.getMessage())
 
 
 @dataclass(frozen=True)
@@ -36,17 +43,24 @@ class Listener:
     has_had_enough: Callable[[], bool]
 
 
+def size_of(model: Model, cutoff: float) -> float:
+    """What the costs are measured against: that of the best plan or, if there is none yet, of everything."""
+    return min(cutoff, sum(term.cost for term in model.costs)) or 1.0
+
+
 def minimise(
-    model: Model, seconds: float, size: float, cutoff: float, listener: Listener, *, is_warm: bool, is_small: bool
+    model: Model, seconds: float, cutoff: float, listener: Listener, *, is_small: bool, is_warm: bool = False
 ) -> Values | None:
     """The best solution that HiGHS finds under the cutoff, if any. If `is_warm`, the variables hold one to start from.
 
-    Tolerances grow with the largest cost. So each is capped at twice `size`, the cost of some plan, which keeps
-    every bound true and the price of every cheaper plan. A bound far below that size is noise, and is dropped.
+    Tolerances grow with the largest cost. So each is capped at a few times `size_of` the model, which
+    keeps every bound true and the price of every cheaper plan. A bound far below that size is noise, and is dropped.
     """
+    size = size_of(model, cutoff)
     scale = 1e4 / size
     model.pyomo.del_component("cost")
-    model.pyomo.cost = pyo.Objective(expr=sum(scale * min(cost, 2 * size) * share for cost, share in model.costs))
+    capped = (min(cost, size * (_GRADED_CAP if is_graded else _CAP)) * scale * x for cost, x, is_graded in model.costs)
+    model.pyomo.cost = pyo.Objective(expr=sum(capped))
     solver = Highs()
     solver.set_instance(model.pyomo)
 

@@ -10,7 +10,7 @@ from pyomo.repn.plugins.lp_writer import LPWriter
 from lbq_xl.line.model import Line
 from lbq_xl.line.problems import InputError
 from lbq_xl.solvers.milp.model import model_of_record
-from lbq_xl.solvers.milp.variables import station_limit
+from lbq_xl.solvers.milp.tightening import station_limit
 from lbq_xl.solvers.problem.compiling import final_test_choices
 
 _MOST_PLACES = 250_000
@@ -29,7 +29,7 @@ def lp_text(line: Line) -> str:
             "Set a lower Max stations, or leave out --write-model."
         )
     model = model_of_record(line, range(1, most + 1), final_test_choices(line))
-    model.pyomo.cost = pyo.Objective(expr=sum(cost * share for cost, share in model.costs))
+    model.pyomo.cost = pyo.Objective(expr=sum(cost * share for cost, share, _ in model.costs))
     aliases: dict[object, str] = {}
 
     def alias(name: object) -> str:

@@ -11,14 +11,15 @@ import pyomo.core as pyo
 from lbq_xl.line.capacity import least_stations
 from lbq_xl.line.inspection import find_chance, repair_cost
 from lbq_xl.line.model import Line
-from lbq_xl.solvers.milp.rules import RULE_FAMILIES
-from lbq_xl.solvers.milp.variables import Expression, Model, Rows, as_task, as_test, operations
+from lbq_xl.solvers.milp import rules
+from lbq_xl.solvers.milp.order import as_task, as_test, operations
+from lbq_xl.solvers.milp.variables import Expression, Model, Rows
 
 
 class Printed(Model):
     def __init__(self, line: Line, counts: range, final_tests: Collection[bool]) -> None:
         super().__init__(line, counts, final_tests)
-        self.require(eq08_11_placement, eq12_13_stations, eq14_20_definitions, *RULE_FAMILIES)
+        self.require(eq08_11_placement, eq12_13_stations, eq14_20_definitions, *rules.FAMILIES)
 
     def at(self, op: str, station: int) -> Expression:
         return self.binary("Z" if op.startswith("task") else "T", op, station) if station in self.stations else 0

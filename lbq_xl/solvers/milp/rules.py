@@ -1,10 +1,13 @@
-"""The constraints that the paper lacks, for both models. A line without them gets no row from here."""
+"""The planner's rules and caps, for both models. A line without them gets no row from here."""
 
 from itertools import permutations, product
 
 from lbq_xl.line.checker import PPM_TOLERANCE
-from lbq_xl.line.inspection import risk
-from lbq_xl.solvers.milp.variables import Expression, Model, Rows, as_task, as_test, operations
+from lbq_xl.line.inspection import final_detection, risk
+from lbq_xl.solvers.milp.cases import chance_of_any
+from lbq_xl.solvers.milp.inspection import escapes
+from lbq_xl.solvers.milp.order import as_task, operations
+from lbq_xl.solvers.milp.variables import Model, Rows
 
 
 def _listed(m: Model, kind: str) -> list[list[str]]:
@@ -44,18 +47,29 @@ def max_moves(m: Model) -> Rows:
 
 
 def max_defective_ppm(m: Model) -> Rows:
-    """In logarithms, where it is linear. Each risk is a share of what is allowed, and past 1 its size is moot."""
+    """For one model, in logarithms, where it is linear. Past all that is allowed, the size of a term is moot."""
     line = m.line
-    if line.max_defective_ppm is not None and line.max_defective_ppm < 1e6:
-        allowed = risk(line.max_defective_ppm / 1e6 * (1 + PPM_TOLERANCE / 2))
-        shares = {task.id: min(2, risk(task.defect_rate) / (allowed or 1e-300)) for task in line.tasks}
-        shipped = sum(share * unchecked(m, task) for task, share in shares.items())
-        yield shipped <= 1 + sum(shares.values()) * m.final_test
+    if line.max_defective_ppm is None or line.max_defective_ppm >= 1e6:
+        return
+    allowed = line.max_defective_ppm / 1e6 * (1 + PPM_TOLERANCE) or 1e-300
+    ends = []
+    for task in line.tasks:
+        ends.append((yield from escapes(m, task)))
+    shipped = []
+    for number, (model, weight) in enumerate(line.mix):
+        events = [
+            [(end.left[number] * (1 - final_detection(line, end.final_test)), is_so) for end, is_so in cases.items()]
+            for cases in ends
+        ]
+        if len(line.mix) == 1:
+            shipped += [min(2, risk(p) / risk(min(allowed, 1 - 1e-16))) * x for event in events for p, x in event if p]
+        else:
+            most = min(1, allowed / weight)
+            yield from (is_so == 0 for event in events for p, is_so in event if p > 2 * most)
+            events = [[(p, is_so) for p, is_so in event if p <= 2 * most] for event in events]
+            terms = yield from chance_of_any(m, ("shipped", model), events, most)
+            shipped += [weight * p / allowed * share for p, share in terms]
+    yield sum(shipped) <= 1
 
 
-def unchecked(m: Model, task: str) -> Expression:
-    """1 - TE: 1 if no chosen test checks the task."""
-    return 1 - sum(m.placed(as_test(test.id)) for test in m.line.tests if task in test.checks)
-
-
-RULE_FAMILIES = (together, apart, stations, require, forbid, max_moves, max_defective_ppm)
+FAMILIES = (together, apart, stations, require, forbid, max_moves, max_defective_ppm)

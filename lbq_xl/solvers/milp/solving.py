@@ -2,20 +2,20 @@
 
 import math
 from collections.abc import Callable, Iterator
-from functools import partial
+from contextlib import suppress
 
 from lbq_xl.line.model import Line, Plan
 from lbq_xl.line.problems import LbqError
+from lbq_xl.solvers.milp.cases import TooManyCasesError
 from lbq_xl.solvers.milp.cuts import cut_near_misses, rule_out
-from lbq_xl.solvers.milp.highs import WIDEST_SCALE, Listener, minimise
+from lbq_xl.solvers.milp.highs import BY_HIGHS, WIDEST_SCALE, Listener, minimise, size_of
 from lbq_xl.solvers.milp.model import SUPPORTED, model_of_record
+from lbq_xl.solvers.milp.parts import Part, parts_of
 from lbq_xl.solvers.milp.printed import Printed
-from lbq_xl.solvers.milp.tightening import Part, parts_of
-from lbq_xl.solvers.milp.variables import Cumulative, Model, operations, station_limit
+from lbq_xl.solvers.milp.tightening import station_limit, station_windows
+from lbq_xl.solvers.milp.variables import Cumulative, Model
 from lbq_xl.solvers.problem.features import PAPER, RULES, covering
 from lbq_xl.solvers.runtime.state import SolveState
-
-BY_HIGHS = "HiGHS"
 
 _MOST_VARIABLES = 60_000  # past this, HiGHS needs gigabytes and gets nowhere
 _FEW_VARIABLES = 400
@@ -30,29 +30,28 @@ def by_printed_model(state: SolveState) -> Iterator[None]:
 
 @covering(SUPPORTED)
 def by_model_of_record(state: SolveState, share: float = 1.0) -> Iterator[None]:
-    """Takes one station count at a time: each has narrow windows, and most need no solve.
+    """Works for this share of the time left, on one part after another.
 
-    If that settles nothing, as under a rule that the tightening does not know, the whole model has the last word.
+    If that settles nothing, as under a rule that only the checker knows, the whole model has the last word.
     """
     line, keep = state.line, (1 - share) * state.seconds_left
-    size = len(line.tasks) + len(line.tests)
-    for part in parts_of(state):
-        yield
-        if part.is_worth_solving() and state.seconds_left > keep:
+    with suppress(TooManyCasesError):  # as with too many variables, the plan and bounds so far stand
+        for part in parts_of(state):
+            yield
+            if state.seconds_left <= keep:
+                return
             _solve_part(state, part, keep)
-    yield
-    most = math.ceil(min(station_limit(line), state.value / line.station_cost if line.station_cost else math.inf))
-    if not state.is_over() and state.seconds_left > keep and most * size <= _MOST_VARIABLES:
-        yield from _solve_whole(state, model_of_record, most, keep)
+        yield
+        most = math.ceil(min(station_limit(line), state.value / line.station_cost if line.station_cost else math.inf))
+        if not state.is_over() and state.seconds_left > keep and most * len(line.operations) <= _MOST_VARIABLES:
+            yield from _solve_whole(state, model_of_record, most, keep)
 
 
 def _solve_part(state: SolveState, part: Part, keep: float) -> None:
-    tightening = part.tightening(operations(state.line.task_by_id, state.line.test_by_id))
-    if tightening is None:
-        part.prove(math.inf, "counting")
-    elif sum(map(len, tightening.windows.values())) <= _MOST_VARIABLES:
-        model = model_of_record(state.line, part.counts, [part.final_test], tightening)
-        _solve(state, model, keep, partial(part.prove, by=BY_HIGHS), part.is_worth_solving)
+    windows = station_windows(state.line, part.counts[-1])
+    if part.is_worth_solving() and sum(map(len, windows.values())) <= _MOST_VARIABLES:
+        model = model_of_record(state.line, part.counts, [part.final_test], windows)
+        _solve(state, model, keep, part.prove, part.is_worth_solving)
 
 
 def _solve_whole(
@@ -91,11 +90,9 @@ def _solve(
     listener = Listener(lambda values: state.offer(model.plan(values), BY_HIGHS), prove, has_had_enough)
     is_small = isinstance(model, Cumulative) and sum(map(len, model.windows.values())) <= _FEW_VARIABLES
     while is_open() and state.seconds_left > keep:
-        size = min(state.value, sum(cost for cost, _ in model.costs)) or 1.0
+        size = size_of(model, state.value)
         is_warm = bool(state.incumbent and model.start_from(state.incumbent.plan))
-        values = minimise(
-            model, state.seconds_left - keep, size, state.value, listener, is_warm=is_warm, is_small=is_small
-        )
+        values = minimise(model, state.seconds_left - keep, state.value, listener, is_warm=is_warm, is_small=is_small)
         if values is None:
             return None
         state.offer(plan := model.plan(values), BY_HIGHS)

@@ -1,15 +1,15 @@
 """The decisions that a model's constraints speak of, in the line's own IDs."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
-from dataclasses import dataclass, field
-from functools import cached_property
-from typing import Any, Self
+from collections.abc import Callable, Collection, Iterator, Mapping
+from typing import Any, NamedTuple, Self
 
 import pyomo.core as pyo
 
-from lbq_xl.line.model import Inspection, Line, Plan, Task
-from lbq_xl.line.precedence import task_order
+from lbq_xl.line.capacity import station_operators
+from lbq_xl.line.choices import chosen_options
+from lbq_xl.line.model import Line, Plan
+from lbq_xl.solvers.milp.order import as_task, as_test, operations, order_of
 
 Expression = Any
 Rows = Iterator[Expression]
@@ -17,33 +17,10 @@ Values = Callable[[Expression], float]
 """The value of each variable in one solution."""
 
 
-def operations(tasks: Iterable[str] = (), tests: Iterable[str] = ()) -> list[str]:
-    """The names of these in a model. A task and a test may have the same ID."""
-    return [*map(as_task, tasks), *map(as_test, tests)]
-
-
-def as_task(name: str) -> str:
-    return f"task {name}"
-
-
-def as_test(name: str) -> str:
-    return f"test {name}"
-
-
-def station_limit(line: Line) -> int:
-    """(24), and room for the stations that a rule or today's line makes it pay to leave empty."""
-    named = [task.current_station or 0 for task in line.tasks] + [rule.from_station or 0 for rule in line.rules]
-    enough = len(line.tasks) + len(line.tests) + max(named)
-    return min(enough, line.max_stations or enough)
-
-
-@dataclass(frozen=True)
-class Tightening:
-    """What is known to hold for some cheapest plan. An operation with no window may be at any station."""
-
-    windows: Mapping[str, range] = field(default_factory=dict)
-    least_position_costs: Mapping[str, float] = field(default_factory=dict)
-    deadlocked_tests: Collection[tuple[str, ...]] = ()
+class Term(NamedTuple):
+    cost: float
+    share: Expression
+    is_graded: bool
 
 
 class Model(ABC):
@@ -51,12 +28,11 @@ class Model(ABC):
 
     def __init__(self, line: Line, counts: range, final_tests: Collection[bool]) -> None:
         self.line, self.counts, self.final_tests = line, counts, final_tests
+        self.order = order_of(line)
+        self.operations = self.order.operations
         self.stations = range(1, counts[-1] + 1)
-        self.operations: dict[str, Task | Inspection] = dict(
-            zip(operations(line.task_by_id, line.test_by_id), (*line.tasks, *line.tests), strict=True)
-        )
         self.pyomo = pyo.ConcreteModel("LBQ")
-        self.costs: list[tuple[float, Expression]] = []
+        self.costs: list[Term] = []
         self.final_test = self.binary("final_test") if len(final_tests) > 1 else int(True in final_tests)
 
     @abstractmethod
@@ -71,6 +47,15 @@ class Model(ABC):
         """W: 1 if the station is paid for."""
         return self.binary("open", station)
 
+    def staffed(self, station: int, operators: int) -> Expression:
+        """1 if the station has at least so many operators."""
+        if operators > self.order.most_operators:
+            return 0
+        return self.is_open(station) if operators == 1 else self.binary("staffed", station, operators)
+
+    def taken(self, choice: str, option: str) -> Expression:
+        return self.binary("taken", choice, option)
+
     def binary(self, name: str, *index: object) -> Expression:
         return self.fraction(name, *index, domain=pyo.Binary)
 
@@ -80,10 +65,13 @@ class Model(ABC):
             self.pyomo.add_component(name, pyo.Var(pyo.Any, dense=False, domain=domain))
         return self.pyomo.component(name)[index]
 
-    def pay(self, cost: float, share: Expression) -> None:
-        """Adds a term to (1). No term is ever negative, so a huge one cannot cancel out and swallow the others."""
-        if cost:
-            self.costs.append((cost, share))
+    def pay(self, cost: float, share: Expression, *, is_graded: bool = False) -> None:
+        """Adds a term to (1). No term is ever negative, so a huge one cannot cancel out and swallow the others.
+
+        In a plan, a share is either 0 or at least a half, unless it `is_graded`.
+        """
+        if cost and not (isinstance(share, int) and share == 0):
+            self.costs.append(Term(cost, share, is_graded))
 
     def require(self, *families: Callable[[Self], Rows]) -> None:
         """Adds each family's rows to the constraint of its name. Pyomo would refuse a row with no variable."""
@@ -99,12 +87,17 @@ class Model(ABC):
         return False
 
     def plan(self, value: Values) -> Plan:
+        """The variables keep these values."""
         for variable in self.pyomo.component_data_objects(pyo.Var):
             variable.set_value(value(variable), skip_validation=True)
-        places = {op: s for op in self.operations for s in self.stations if pyo.value(self.at(op, s)) > 0.5}
+        places = {op: s for op in self.operations for s in self.stations if is_set(self.at(op, s))}
         tasks = {task.id: places[op] for task in self.line.tasks if (op := as_task(task.id)) in places}
         tests = {test.id: places[op] for test in self.line.tests if (op := as_test(test.id)) in places}
-        return Plan(tasks, tests, pyo.value(self.final_test) > 0.5)
+        return Plan(tasks, tests, is_set(self.final_test))
+
+
+def is_set(decision: Expression) -> bool:
+    return bool(pyo.value(decision) > 0.5)
 
 
 def stations_in(plan: Plan) -> dict[str, int]:
@@ -112,19 +105,18 @@ def stations_in(plan: Plan) -> dict[str, int]:
 
 
 class Cumulative(Model):
-    """A variable says whether an operation is done *by* a station.
+    """A variable says whether an operation is done *by* a station, for the stations of its window.
 
     Branching on that splits the plans more evenly than branching on the paper's Z and T, which are differences of two.
     """
 
-    def __init__(self, line: Line, counts: range, final_tests: Collection[bool], tightening: Tightening) -> None:
+    def __init__(self, line: Line, counts: range, final_tests: Collection[bool], windows: Mapping[str, range]) -> None:
         super().__init__(line, counts, final_tests)
-        self.tightening = tightening
-        self.windows = {op: tightening.windows.get(op, self.stations) for op in self.operations}
+        self.windows = {op: windows.get(op, self.stations) for op in self.operations}
         self._by = {(op, s): self._decision(op, s) for op, window in self.windows.items() for s in window}
 
     def _decision(self, op: str, station: int) -> Expression:
-        is_sure = station == self.windows[op][-1] and isinstance(self.operations[op], Task)
+        is_sure = station == self.windows[op][-1] and op in self.order.always_done
         return 1 if is_sure else self.binary("by", op, station)
 
     def by(self, op: str, station: int) -> Expression:
@@ -141,29 +133,23 @@ class Cumulative(Model):
     def placed(self, op: str) -> Expression:
         return self.by(op, self.stations[-1])
 
-    @cached_property
-    def needs(self) -> dict[str, list[str]]:
-        """The tasks that each operation directly follows, each after those that it lists."""
-        tasks = {as_task(task): operations(self.line.task_by_id[task].predecessors) for task in task_order(self.line)}
-        return tasks | {as_test(test.id): operations(test.needs) for test in self.line.tests}
-
-    @cached_property
-    def ancestors(self) -> dict[str, set[str]]:
-        """For each operation, every task that cannot be at a later station."""
-        found: dict[str, set[str]] = {}
-        for op, needs in self.needs.items():
-            found[op] = set(needs).union(*(found[before] for before in needs))
-        return found
+    def candidates(self, station: int) -> dict[str, Expression]:
+        """`at`, for each operation that may be at the station."""
+        return {op: self.at(op, station) for op, window in self.windows.items() if station in window}
 
     def start_from(self, plan: Plan) -> bool:
         if plan.final_test not in self.final_tests or plan.stations not in self.counts:
             return False
-        stations = stations_in(plan)
+        stations, operators = stations_in(plan), dict(enumerate(station_operators(self.line, plan), 1))
         for variable in self.pyomo.component_data_objects(pyo.Var):
             variable.value = None
-        for (op, station), variable in self._by.items():
+        values = [(by, 0 < stations.get(op, 0) <= s) for (op, s), by in self._by.items()]
+        values.append((self.final_test, plan.final_test))
+        for s in self.stations:
+            values += [(self.staffed(s, r), r <= operators.get(s, 0)) for r in range(1, self.order.most_operators + 1)]
+        for choice, chosen in chosen_options(self.line, plan).items():
+            values += [(self.taken(choice, option), option == chosen) for option in self.line.choices[choice]]
+        for variable, value in values:
             if not isinstance(variable, int):
-                variable.value = int(0 < stations.get(op, 0) <= station)
-        for station in self.stations:
-            self.is_open(station).value = int(station <= plan.stations)
+                variable.value = int(value)
         return True

@@ -7,15 +7,33 @@ from typing import Any, ParamSpec
 PAPER = frozenset(
     "tasks tests id time description predecessors cycle_time station_cost demand goal defect_rate inline_repair_cost "  # noqa: SIM905
     "final_repair_cost external_failure_cost checks hidden_by position_costs test_cost fixed_repair_cost repair_cost "
-    "final_test_cost".split()
+    "final_test_cost any_order".split()
 )
 RULES = frozenset(
     "rules kind together apart stations require forbid from_station to_station final_test max_stations "  # noqa: SIM905
     "max_defective_ppm current_station current_final_test move_cost max_moves".split()
 )
+REAL_LINES = {
+    "Models": ("models", "model_times", "model_defect_rates"),
+    "Overload allowance": ("overload_allowance",),
+    "Time SD": ("time_sd", "model_time_sds"),
+    "Service level": ("service_level",),
+    "Max operators per station": ("max_operators_per_station",),
+    "Extra operators": ("extra_operators",),
+    "Max operators": ("max_operators",),
+    "Equipment": ("equipment", "equipment_costs"),
+    "Max equipment per station": ("max_equipment_per_station",),
+    "Limits": ("limits", "uses"),
+    "Detection in OT": ("detection",),
+    "Final test detection": ("final_test_detection",),
+    "Repeat checks": ("repeat_checks",),
+    "Choices": ("choice", "option"),
+    "Task cost": ("task_cost",),
+}
+"""What the printed model lacks, by the names that a planner knows."""
 COMPILED = PAPER | RULES
 """What an Instance carries."""
-SUPPORTED = COMPILED
+SUPPORTED = PAPER.union(RULES, *REAL_LINES.values())
 """What the model of record states. A line with anything else is refused."""
 
 Arguments = ParamSpec("Arguments")
