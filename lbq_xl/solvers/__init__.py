@@ -7,14 +7,14 @@ from typing import Unpack
 
 from lbq_xl.line.misfits import work_that_fits_nowhere
 from lbq_xl.line.model import Line
-from lbq_xl.line.problems import InputError, LbqError, NoPlanError, listed
+from lbq_xl.line.problems import InputError, LbqError, NoPlanError, Problem, listed
 from lbq_xl.line.results import DEFAULT_POINTS, MOST_POINTS, Comparison, Frontier, Result, evaluate_today
 from lbq_xl.line.validation import ensure_valid
 from lbq_xl.solvers.goals.baselines import baselines
 from lbq_xl.solvers.goals.cheapest import Start, cheapest, finished
 from lbq_xl.solvers.goals.frontier import frontier_of
 from lbq_xl.solvers.goals.shortest_cycle import shortest_cycle
-from lbq_xl.solvers.problem.features import SUPPORTED
+from lbq_xl.solvers.problem.features import SUPPORTED, beyond_the_paper
 from lbq_xl.solvers.runtime.run import Options, Run
 
 _CYCLE_SHARE = 0.6  # of the time, for the shortest cycle; the cheapest plan at that cycle gets the rest
@@ -57,10 +57,23 @@ def _running(line: Line, options: Options) -> Iterator[Run]:
     ensure_valid(line)
     if misfits := list(work_that_fits_nowhere(line)):
         raise NoPlanError(misfits)
-    if unknown := sorted(line.features - SUPPORTED):
-        raise LbqError(f"not supported: no method of this version can plan a line with {listed(unknown)}.")
+    _ensure_supported(line)
+    if run.solver == "paper" and (lacking := beyond_the_paper(line.features)):
+        words = (
+            f"the printed model has no {listed(lacking, most=len(lacking))}, so the model of record was solved instead."
+        )
+        run.solver = "highs"
+        run.problems.append(Problem(words, is_warning=True))
     with run.heeding_interrupts():
         yield run
+
+
+def _ensure_supported(line: Line) -> None:
+    if not line.features <= SUPPORTED:
+        from lbq_xl.solvers.milp import model  # here, as Pyomo is slow to load
+
+        if unknown := sorted(line.features - model.SUPPORTED):
+            raise LbqError(f"not supported: no method of this version can plan a line with {listed(unknown)}.")
 
 
 def _paced(run: Run, line: Line, share: float) -> tuple[Line, list[Start]]:

@@ -46,7 +46,7 @@ def test_the_model_is_complete_without_tightening(seed, untightened):
     state = solved(line := ruled_line(seed))
     assert state.is_settled
     assert state.value == approx(optimum(line), rel=1e-6)
-    assert not state.incumbent or state.incumbent.by == solving.BY_HIGHS
+    assert not state.incumbent or state.incumbent.by == highs.BY_HIGHS
 
 
 @both_models

@@ -34,10 +34,16 @@ REAL_LINES = {
 COMPILED = PAPER | RULES
 """What an Instance carries."""
 SUPPORTED = PAPER.union(RULES, *REAL_LINES.values())
-"""What the model of record states. A line with anything else is refused."""
+"""What the model of record is known to state, without loading it."""
 
 Arguments = ParamSpec("Arguments")
 Steps = Callable[Arguments, Iterator[None]]
+
+
+def beyond_the_paper(features: frozenset[str]) -> list[str]:
+    """The names of those that the printed model cannot state."""
+    named = [name for name, fields in REAL_LINES.items() if not features.isdisjoint(fields)]
+    return named + sorted(features - SUPPORTED)
 
 
 def covering(

@@ -20,6 +20,7 @@ from lbq_xl.solvers.heuristics.starts import (
     selection_start,
     tight_start,
 )
+from lbq_xl.solvers.problem.features import COMPILED
 from lbq_xl.solvers.problem.relaxations import MOVE_COST_THAT_LEADS, without_costs
 from lbq_xl.solvers.runtime.run import Portfolio
 from lbq_xl.solvers.runtime.state import Method, Solution, SolveState
@@ -38,7 +39,7 @@ _WIDEST = 2**18
 def portfolio_for(line: Line, solver: SolverName, cores: int) -> Portfolio:
     if solver == "paper":
         return Portfolio(workers=[_printed_model])
-    if solver == "highs":
+    if solver == "highs" or not line.features <= COMPILED:
         return Portfolio(workers=[_model_of_record], meanwhile=rough_plan)
     workers: list[Method] = [_alone] if cores == 1 else [_searcher, _prover]
     if _size(line) > _SMALL:
