@@ -1,5 +1,6 @@
 """Why each test is in the plan or not, in words that are true of that plan."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -60,7 +61,7 @@ def verdicts(line: Line, plan: Plan, *, is_cheapest: bool) -> list[Verdict]:
         elif overlapping and not line.repeat_checks:
             reason = f"Overlaps chosen {named('test', overlapping)}: a task is checked only once."
         else:
-            reason = _why_left_out(room, savings, test, is_cheapest)
+            reason = _why_left_out(room, savings, test, effect.saving, is_cheapest)
         rows.append(
             Verdict(test.id, test.description, bool(station), station, checks, *effect.figures, effect.saving, reason)
         )
@@ -91,15 +92,30 @@ class _Room:
         first = max((tasks.get(task, 1) for task in test.needs), default=1)
         return range(first, min((tasks[task] for task in test.hidden_by if task in tasks), default=len(self.loads) + 1))
 
-    def stations_for(self, test: Inspection) -> Iterator[tuple[int, float]]:
-        """Each station whose operators have time for the test too, with the cost of the equipment that it adds."""
-        line, added = self.line, capacity.load_of(self.line, [test])
+    @cached_property
+    def _idle_times(self) -> list[float]:
+        """With a margin for rounding, so that they rule out no station that has time."""
+        line, staffed = self.line, zip(self.loads, self.operators, strict=True)
+        return [count * line.cycle_time * (1 + 1e-9) - capacity.mean_time(line, load) for load, count in staffed]
+
+    @cached_property
+    def _equipment(self) -> list[frozenset[str]]:
+        return [frozenset(capacity.equipment_of(there)) for there in self.operations]
+
+    def idle_stations(self, test: Inspection) -> Iterator[tuple[int, float]]:
+        """Each station that is idle for as long as the test takes, with the cost of the equipment that it adds."""
+        time, prices = capacity.mean_time(self.line, capacity.load_of(self.line, [test])), self.line.equipment_costs
+        idle_times = self._idle_times
         for station in self.window(test):
-            there, operators = self.operations[station - 1], self.operators[station - 1]
-            has_time = capacity.operators_for(line, self.loads[station - 1].plus(added)) <= operators
-            if has_time and capacity.is_allowed(line, [*there, test]):
-                extra = capacity.equipment_cost(line, [*there, test]) - capacity.equipment_cost(line, there)
-                yield station, operators * extra
+            if idle_times[station - 1] >= time:
+                lacking = set(test.equipment) - self._equipment[station - 1]
+                yield station, self.operators[station - 1] * math.fsum([prices.get(kind, 0.0) for kind in lacking])
+
+    def can_take(self, test: Inspection, station: int) -> bool:
+        """With the operators that the station has."""
+        load = self.loads[station - 1].plus(capacity.load_of(self.line, [test]))
+        has_time = capacity.operators_for(self.line, load) <= self.operators[station - 1]
+        return has_time and capacity.is_allowed(self.line, [*self.operations[station - 1], test])
 
     def rules_allow(self, test: Inspection, station: int) -> bool:
         rules = (rule for rule in self.line.rules if test.id in rule.tests)
@@ -116,15 +132,20 @@ def _why_chosen(line: Line, effect: Effect, is_required: bool) -> str:
     return "In use, though it saves no more than it costs."
 
 
-def _why_left_out(room: _Room, savings: Savings, test: Inspection, is_cheapest: bool) -> str:
-    """The reason for a test that would save money somewhere, and that no chosen test rules out."""
-    line, outweighed_by = room.line, set()
-    for station, equipment_cost in room.stations_for(test):
+def _why_left_out(room: _Room, savings: Savings, test: Inspection, most: float, is_cheapest: bool) -> str:
+    """The reason for a test that would save up to `most` somewhere, and that no chosen test rules out."""
+    line, outweighed_by = room.line, set[str]()
+    for station, equipment_cost in room.idle_stations(test):
+        is_known = equipment_cost >= most and "its equipment" in outweighed_by  # a long line has many such stations
+        if is_known or not room.can_take(test, station):
+            continue
         effect = savings.at(test, station)
         if effect.saving > equipment_cost:
-            if not is_cheapest and room.rules_allow(test, station):
-                return f"Not in this plan, though it fits station {station} and would save more than it costs."
             outweighed_by.add("")
+            if is_cheapest:
+                break
+            if room.rules_allow(test, station):
+                return f"Not in this plan, though it fits station {station} and would save more than it costs."
         elif effect.saving > 0:
             outweighed_by.add("its equipment")
         else:

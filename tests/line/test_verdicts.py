@@ -3,6 +3,7 @@ from dataclasses import replace
 from pytest import approx
 
 from lbq_xl import Inspection, Line, Plan, Rule, Task
+from lbq_xl.line.savings import Savings
 from lbq_xl.line.verdicts import verdicts
 
 # Each task's escapes cost 0.1 * 100 = 10. The plan leaves 2 free at station 1, and 3 at station 2.
@@ -53,3 +54,13 @@ def test_without_a_proof_no_test_is_said_not_to_pay():
     assert "fits station 2 and would save more than it costs" in found["missed"]
     kept_out = replace(line, rules=[Rule("apart", "b", "missed")])
     assert "No station of this plan can take it" in reasons(kept_out, is_cheapest=False)["missed"]
+
+
+def test_a_test_whose_equipment_never_pays_is_priced_at_few_stations(monkeypatch):
+    tasks = [Task(str(number), 5, defect_rate=0.1, external_failure_cost=100) for number in range(200)]
+    line = Line(tasks, 10, [Inspection("T", 1, "0", equipment=["Rig"])], 1, equipment_costs={"Rig": 11})
+    priced, price = [], Savings.at
+    monkeypatch.setattr(Savings, "at", lambda *arguments: priced.append(arguments) or price(*arguments))
+    (verdict,) = verdicts(line, Plan({task.id: at for at, task in enumerate(tasks, 1)}), is_cheapest=False)
+    assert verdict.reason.endswith("once its equipment is counted.")  # it saves 10
+    assert len(priced) == 1
