@@ -14,11 +14,11 @@ __all__ = ["Context", "result_pages"]
 
 def result_pages(outcome: Evaluation, context: Context, comparison: Comparison | None = None) -> list[Page]:
     """The result sheets of a solved or an evaluated plan. A comparison adds its saving to Summary."""
-    costs = cost_breakdown_page(outcome, context)
+    stations, costs = stations_page(outcome, context), cost_breakdown_page(outcome, context)
     return [
-        summary_page(outcome, context, comparison, [load_chart(outcome, context), *costs.charts]),
+        summary_page(outcome, context, comparison, [load_chart(outcome, context, stations), *costs.charts]),
         assignments_page(outcome, context),
-        stations_page(outcome, context),
+        stations,
         *inspections_pages(outcome, context),
         costs,
         moves_page(outcome),

@@ -14,7 +14,7 @@ from lbq_xl.sheets.report.formats import PERCENT, fitted, shown
 from lbq_xl.sheets.report.table import Column, Rows
 
 _COST_COLUMN = 7
-_MOST_BARS = 10
+_MOST_BARS, _LONGEST_NAME = 10, 60
 _RARE = 1e-6  # a share that is not worth more decimals in every row
 
 
@@ -27,11 +27,16 @@ class DefectTable:
     costs: Sequence[float]
     money: str
 
-    def pareto(self, page: str, header_row: int, chart_row: int, width: int) -> Chart:
-        """For the table at `header_row`, a chart that fills the first `width` cells of `chart_row`."""
+    def pareto(self, page: str, header_row: int, chart_row: int, width: int, *, is_wide: bool = False) -> Chart:
+        """For the table at `header_row`, a chart that fills the first `width` cells of `chart_row`.
+
+        A wide one has room to name its bars by their descriptions.
+        """
         bars = self.costs[:_MOST_BARS]
+        names = {str(row[1]) for row in self.rows[: len(bars)]}
+        is_named = is_wide and len(names) == len(bars) and all(0 < len(name) <= _LONGEST_NAME for name in names)
         return Chart(
-            "Costliest escapes, by task",
+            "Costliest escapes by task, per unit made",
             "column",
             Area(page, (header_row, _COST_COLUMN - 1), (header_row + len(bars), _COST_COLUMN + 1)),
             [theme.TASK_BLUE, theme.ALERT_RED],
@@ -39,7 +44,7 @@ class DefectTable:
             last=(chart_row, width),
             lines=1,
             number_format=scale_format(self.money, sum(bars)),
-            categories=1,
+            categories=2 if is_named else 1,
         )
 
 

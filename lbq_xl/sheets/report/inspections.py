@@ -74,7 +74,7 @@ def _with_defects(page: Page, top: int, defects: DefectTable) -> Page:
         Block((top + 1, 1), [[_DEFECTS_HEADING]], [theme.HEADING], height=24),
         *table(defects.columns, defects.rows, header_row),
     ]
-    charts = [defects.pareto(page.name, header_row, top, len(page.widths))] if defects.costs else []
+    charts = [defects.pareto(page.name, header_row, top, len(page.widths), is_wide=True)] if defects.costs else []
     page = replace(page, blocks=[*page.blocks, *blocks], charts=charts, second_header_row=header_row)
     return replace(page, page_breaks=[top]) if sum(row_heights(page)) > paper_height(page) else page
 

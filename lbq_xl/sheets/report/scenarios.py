@@ -24,6 +24,7 @@ _FAILURES: dict[type[LbqError], str] = {
 }
 _CELL = r"[^:!]+![A-Z]+\d+(?::[A-Z]+\d+)?"
 _CITED_CELLS = re.compile(rf"^{_CELL}(?:, {_CELL})*: (.)")
+_MENTIONED_CELL = re.compile(r"(\w+)![A-Z]+\d+")
 _MOST_ROWS_ON_ONE_PAGE = 12
 _TALLEST_ROW = 400  # Excel allows 409 points
 
@@ -39,7 +40,8 @@ class ScenarioRow:
 
     def without_cells(self) -> "ScenarioRow":
         """For a copy of the workbook, in which the inputs stand in other cells."""
-        return replace(self, reason=_CITED_CELLS.sub(lambda cited: cited[1].upper(), self.reason))
+        reason = _CITED_CELLS.sub(lambda cited: cited[1].upper(), self.reason)
+        return replace(self, reason=_MENTIONED_CELL.sub(r"one on \1", reason))
 
 
 def scenario_row(name: str, ending: Result | LbqError | None) -> ScenarioRow:

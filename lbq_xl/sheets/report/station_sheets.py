@@ -14,20 +14,22 @@ from lbq_xl.line.model import Inspection, Line, Work
 from lbq_xl.line.problems import listed
 from lbq_xl.line.results import Evaluation
 from lbq_xl.sheets import theme
-from lbq_xl.sheets.measure import paper_height, row_heights
+from lbq_xl.sheets.measure import paper_height, row_heights, text_width
 from lbq_xl.sheets.page import Content, Page
 from lbq_xl.sheets.report.assignments import model_time, work_of
 from lbq_xl.sheets.report.context import Context
 from lbq_xl.sheets.report.formats import COUNT, exact, shown
 from lbq_xl.sheets.report.sentences import shortened
-from lbq_xl.sheets.report.table import HEADER_ROW, Column, heading, table, widths
+from lbq_xl.sheets.report.table import HEADER_ROW, Column, Rows, Shades, heading, table, widths
 
 STATION_SHEETS = "Station sheets"
 
 _MOST_STATIONS = 300  # each page break waits for the printer driver in Excel, which takes only 1,026
 _MOST_CHECKS_NAMED = 12
-_TEXT_SIZE, _TITLE_WIDTH, _STEP_WIDTH = 12, 17, 72
-_HEADING_POINTS = 100
+_TEXT_SIZES = (18, 15, 12)
+_STEP_COLUMN, _NARROWEST_STEP = 3, 72
+_PAGE_WIDTH, _PADDING = 146, 3
+_HEADING_POINTS = 105
 _WIDEST_PAGE = 250
 
 
@@ -38,12 +40,12 @@ def station_sheets_page(outcome: Evaluation, context: Context) -> Page:
     for step in outcome.operation_rows:
         steps[step.station].append(step)
     models = list(line.shares)
-    timed = [f"Time: {model}" for model in models] if len(models) > 1 else ["Time", "Done by"]
+    timed = [f"Time: {model}" for model in models] if len(models) > 1 else ["Time", "Finish"]
     columns = [
         Column("Station"),
         Column("Step", "0", centred=True),
         Column("ID", widest=16),
-        Column("What to do", widest=_STEP_WIDTH),
+        Column("What to do"),
         *(Column(header, time) for header in timed),
     ]
     loads = {(load.station, load.model): load.load for load in tables.model_loads(line, outcome.plan)}
@@ -62,19 +64,13 @@ def station_sheets_page(outcome: Evaluation, context: Context) -> Page:
             times = [model_time(work, model) for model in models] if len(models) > 1 else [step.time, step.finish]
             rows.append([None, step.order, step.id, "\n".join(_instructions(line, work, done)), *times])
 
-    fitting = [round(width * _TEXT_SIZE / 10.0, 1) for width in widths(columns, rows)]
-    fitting[0], fitting[3] = _TITLE_WIDTH, _STEP_WIDTH
-    header, body = table(columns, rows, shades=shades)
-    title, *others = (replace(style, size=_TEXT_SIZE) for style in body.styles)
-    blocks = [header, replace(body, styles=[replace(title, size=16, bold=True, colour=theme.NAVY), *others])]
-    page = Page(STATION_SHEETS, blocks, fitting, header_row=HEADER_ROW, page_breaks=starts[1:])
-    page = _on_one_page_each(page, [*starts, HEADER_ROW + 1 + len(rows)])
-    note = "Print this sheet for one page a station."
+    page = _on_one_page_each(columns, rows, shades, starts)
+    note = f"Print this sheet for one page a station. Planned {context.origin}."
     if len(models) > 1:
         note += " A dash means that the model skips the step."
     if len(stations) > _MOST_STATIONS:
         note += f" It has the first {_MOST_STATIONS} of {len(stations):,}; Assignments has them all."
-    return replace(page, blocks=[*heading(STATION_SHEETS, note, page.widths), *blocks])
+    return replace(page, blocks=[*heading(STATION_SHEETS, note, page.widths), *page.blocks])
 
 
 def _facts(line: Line, station: tables.Station) -> str:
@@ -91,7 +87,7 @@ def _instructions(line: Line, work: Work, done: Container[str]) -> Iterator[str]
     """The lines of a step's text."""
     uses = f" (with {listed(work.equipment)})" if work.equipment else ""
     if not isinstance(work, Inspection):
-        yield f"{work.description}{uses}".strip()
+        yield f"{work.description or f'Task {work.id}'}{uses}"
         return
     yield f"Test: {work.description}{uses}" if work.description else f"Test{uses}"
     if checked := [line.task_by_id[task] for task in work.checks if task in done]:
@@ -99,12 +95,26 @@ def _instructions(line: Line, work: Work, done: Container[str]) -> Iterator[str]
         yield f"Checks {listed(names, _MOST_CHECKS_NAMED)}"
 
 
-def _on_one_page_each(page: Page, starts: Sequence[int]) -> Page:
-    """For a station with many steps the paper is turned upright, and the sheet is widened so that it prints smaller."""
-    heights = row_heights(page)
-    tallest = _HEADING_POINTS + max(sum(heights[first - 1 : end - 1]) for first, end in pairwise(starts))
-    if tallest <= paper_height(wide := replace(page, landscape=True)):
-        return wide
-    fitting = list(page.widths)
-    fitting[3] += max(min(sum(fitting) * tallest / paper_height(page), _WIDEST_PAGE) - sum(fitting), 0) // 1
+def _on_one_page_each(columns: Sequence[Column], rows: Rows, shades: Shades, starts: Sequence[int]) -> Page:
+    """In the largest text that fits, to be read from where the operator stands.
+
+    For a station with many steps the paper is turned upright, and the sheet is widened so that it prints smaller.
+    """
+    header, body = table(columns, rows, shades=shades)
+    needs = widths(columns, rows)
+    for size in _TEXT_SIZES:
+        fitting = [round(_PADDING + (width - _PADDING) * size / 10, 1) for width in needs]
+        fitting[0], fitting[_STEP_COLUMN] = round(text_width(f"Station {len(starts)}", size + 4) + _PADDING), 0
+        fitting[_STEP_COLUMN] = max(_PAGE_WIDTH - sum(fitting), _NARROWEST_STEP) // 1
+        title, *others = (replace(style, size=size) for style in body.styles)
+        styles = [replace(title, size=size + 4, bold=True, colour=theme.NAVY), *others]
+        blocks = [replace(header, styles=[replace(style, size=12) for style in header.styles], height=36)]
+        blocks.append(replace(body, styles=styles))
+        page = Page(STATION_SHEETS, blocks, fitting, header_row=HEADER_ROW, page_breaks=starts[1:])
+        heights = row_heights(page)
+        spans = pairwise([*starts, len(heights) + 1])
+        tallest = _HEADING_POINTS + max(sum(heights[first - 1 : end - 1]) for first, end in spans)
+        if tallest <= paper_height(wide := replace(page, landscape=True)):
+            return wide
+    fitting[_STEP_COLUMN] += max(min(sum(fitting) * tallest / paper_height(page), _WIDEST_PAGE) - sum(fitting), 0) // 1
     return replace(page, widths=fitting)

@@ -37,26 +37,39 @@ def stations_page(outcome: Evaluation, context: Context) -> Page:
     more = [*_operators(line, stations), *bounds, *_equipment(line, stations, context)]
     if bounds or line.max_equipment_per_station:
         more.append((Column("Bounded by", widest=22, indented=True), [station.bounded_by for station in stations]))
+    more += _per_operator(line, stations, time) if is_shared else []
     overloaded = {place: theme.PALE_RED for place, station in enumerate(stations) if station.is_overloaded}
     note = " ".join(_explanations(line, is_shared, [column.header for column, _ in more]))
     page = replace(table_page(STATIONS, note, *unzipped([*loads, *more]), overloaded), landscape=True)
     if more:
         return page
-    return replace(page, widths=[*page.widths, 2, _CHART_WIDTH], charts=[load_chart(outcome, context)])
+    return replace(page, widths=[*page.widths, 2, _CHART_WIDTH], charts=[load_chart(outcome, context, page)])
 
 
-def load_chart(outcome: Evaluation, context: Context) -> Chart:
-    """It draws on the first four columns, and is placed beside the first seven."""
+def load_chart(outcome: Evaluation, context: Context, page: Page) -> Chart:
+    """Placed beside the table. It draws on the first columns of `page`, or on the last if a station is shared."""
+    is_shared = max(outcome.operators) > 1
+    right = len(page.widths) if is_shared else 4
     return Chart(
-        "Station loads",
+        "Station loads per operator" if is_shared else "Station loads",
         "column",
-        Area(STATIONS, (HEADER_ROW, 1), (HEADER_ROW + outcome.plan.stations, 4)),
+        Area(STATIONS, (HEADER_ROW, right - 3), (HEADER_ROW + outcome.plan.stations, right)),
         [theme.TASK_BLUE, theme.TEST_AMBER, theme.ALERT_RED],
         first=(HEADER_ROW + 1, 9),
         last=(HEADER_ROW + _CHART_ROWS, 9),
         lines=1,
         number_format=context.time_format,
+        categories=1 if is_shared else None,
     )
+
+
+def _per_operator(line: Line, stations: Sequence[tables.Station], time: str) -> list[Filled]:
+    """So that one cycle time runs across the chart."""
+    return [
+        (Column("Tasks per operator", time), [station.task_time / station.operators for station in stations]),
+        (Column("Tests per operator", time), [station.test_time / station.operators for station in stations]),
+        (Column("Cycle time", time), [line.cycle_time] * len(stations)),
+    ]
 
 
 def _operators(line: Line, stations: Sequence[tables.Station]) -> Iterator[Filled]:
@@ -76,7 +89,7 @@ def _models(outcome: Evaluation, stations: Sequence[tables.Station], time: str) 
     else:
         yield Column("Load with spread", fitted(time, [row.peak for row in loads])), [row.peak for row in loads]
     ceilings = [station.ceiling for station in stations]
-    yield Column("Ceiling", exact(time, ceilings) if line.overload_allowance else time), ceilings
+    yield Column("Ceiling", max(time, exact(time, ceilings), key=len)), ceilings
     for model, rows in by_model.items() if varies else ():
         yield Column(f"In time: {model}" if is_mixed else "In time", PERCENT), [row.in_time for row in rows]
 
@@ -85,7 +98,7 @@ def _limits(outcome: Evaluation) -> Iterator[Filled]:
     uses = tables.limit_use(outcome.line, outcome.plan)
     for name, most in outcome.line.limits.items():
         used = [row.used for row in uses if row.limit == name]
-        yield Column(f"{name} (max {shown(most, exact(COUNT, [most]))})", exact(COUNT, used)), used
+        yield Column(f"{name}\n(max {shown(most, exact(COUNT, [most]))})", exact(COUNT, used)), used
 
 
 def _equipment(line: Line, stations: Sequence[tables.Station], context: Context) -> Iterator[Filled]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import accumulate
 
 from lbq_xl.sheets import theme
 from lbq_xl.sheets.measure import text_height, text_width
@@ -14,7 +15,7 @@ HEADER_ROW = 4
 Rows = Sequence[Sequence[Content]]
 Shades = Mapping[int, str] | None
 
-_WIDEST_TEXT = 50
+_WIDEST_TEXT, _WIDEST_NOTE = 50, 145
 _LONGEST_ONE_LINE_HEADER = 11
 
 
@@ -64,8 +65,9 @@ def table_page(name: str, note: str, columns: Sequence[Column], rows: Rows, shad
 
 
 def heading(title: str, note: str, widths: Sequence[float]) -> list[Block]:
-    """A sheet's title, and under it a note that wraps over columns of these widths."""
-    return [Block((1, 1), [[title]], [theme.TITLE], height=28), paragraph(2, note, theme.NOTE, widths)]
+    """A sheet's title, and under it a note that wraps over as many columns of these widths as a window shows."""
+    seen = widths[: max(1, sum(edge <= _WIDEST_NOTE for edge in accumulate(widths)))]
+    return [Block((1, 1), [[title]], [theme.TITLE], height=28), paragraph(2, note, theme.NOTE, seen)]
 
 
 def paragraph(row: int, text: str, style: Style, widths: Sequence[float]) -> Block:

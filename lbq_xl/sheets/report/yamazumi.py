@@ -24,7 +24,7 @@ YAMAZUMI = "Yamazumi"
 
 _MOST_STATIONS, _MOST_STRIPS = 100, 12  # so that drawing does not hold up the results of a very long line
 _PICTURE_ROW, _ROWS_PER_STRIP = 4, 28
-_WIDTHS = (152,)
+_WIDTHS = (48, 48, 48)  # LibreOffice does not shrink one wide column to the page, but cuts it off
 
 
 def yamazumi_page(outcome: Evaluation) -> Page:

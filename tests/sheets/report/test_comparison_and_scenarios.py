@@ -4,7 +4,7 @@ from lbq_xl.line.model import Plan
 from lbq_xl.line.problems import NoPlanError, NoPlanInTimeError
 from lbq_xl.line.results import Comparison
 from lbq_xl.sheets.report.comparison import comparison_page
-from lbq_xl.sheets.report.scenarios import scenario_row, scenarios_page
+from lbq_xl.sheets.report.scenarios import ScenarioRow, scenario_row, scenarios_page
 from tests.sheets.report.plans import CONTEXT, PLAN, cells_of, series, small_line, solved
 
 NO_TESTS = Plan({"a": 1, "b": 1, "c": 2})  # 20 + 5 + 2
@@ -59,3 +59,8 @@ def test_scenarios_show_where_the_decision_changes_across_rows_without_a_plan():
         "Stations": {"First": 2, "Dearer": 2, "Other": 3},
         "Tests": {"First": 1, "Dearer": 1, "Other": 1},
     }
+
+
+def test_for_a_copy_a_reason_loses_the_cells_within_its_words_too():
+    failed = ScenarioRow("More A", "Bad input", reason="Scenarios!C5, Models!B6: this share is unlike Models!B5.")
+    assert failed.without_cells().reason == "This share is unlike one on Models."

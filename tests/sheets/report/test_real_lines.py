@@ -46,12 +46,24 @@ def test_a_station_shows_its_operators_each_models_load_its_limits_and_what_boun
         "Ceiling": 120,
         "In time: A": approx(0.9999683),  # four standard deviations
         "In time: B": approx(1),
-        "Space (max 4)": 2,
+        "Space\n(max 4)": 2,
         "Cost per unit": 7,
         "Equipment": "Press",
         "Bounded by": "Time and spread of A",
+        "Tasks per operator": 42.5,
+        "Tests per operator": 0,
+        "Cycle time": 60,
     }
     assert record(cells, 6)["Bounded by"] == "Space"
+
+
+def test_summary_draws_shared_stations_per_operator_under_one_cycle_time():
+    pages = pages_of(solved(real_line(), REAL_PLAN))
+    assert series(pages["Stations"], pages["Summary"].charts[0]) == {
+        "Tasks per operator": {1: 42.5, 2: 25},
+        "Tests per operator": {1: 0, 2: 10},
+        "Cycle time": {1: 60, 2: 60},
+    }
 
 
 def test_a_station_that_only_one_model_overloads_is_red():
@@ -110,8 +122,8 @@ def test_each_defect_is_followed_with_the_costliest_escapes_first():
     assert row(cells, 10, "AEL") == ["long", "V, W", "V: 8.0%, W: 1.0%"]
     assert row(cells, 10, "FGHIJK") == approx([0.1, 5, 5, 0.09, 0, 0.01])
     assert series(page, *page.charts) == {
-        "Cost of escapes": approx({"long": 5, "pack": 0.2}),
-        "Running total": approx({"long": 5, "pack": 5.2}),
+        "Cost of escapes": approx({"Press the shaft": 5, "Pack": 0.2}),
+        "Running total": approx({"Press the shaft": 5, "Pack": 5.2}),
     }
     assert page.repeated_row == 9
 

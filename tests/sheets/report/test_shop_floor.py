@@ -80,6 +80,12 @@ def test_a_station_sheet_has_the_steps_in_order_and_what_each_test_checks():
     assert (page.page_breaks, page.repeated_row) == ([8], 4)
 
 
+def test_a_station_with_few_steps_gets_large_text():
+    crowded = Evaluation(Line([Task(n, 1) for n in range(24)], 24), Plan({str(n): 1 for n in range(24)}))
+    pages = [station_sheets_page(outcome, CONTEXT) for outcome in (Evaluation(small_line(), PLAN), crowded)]
+    assert [page.blocks[-1].styles[-1].size for page in pages] == [18, 12]
+
+
 def test_a_very_long_line_gets_its_first_stations_and_is_told_so():
     tasks = [Task(number, 1) for number in range(1200)]
     outcome = Evaluation(Line(tasks, 1), Plan({task.id: number for number, task in enumerate(tasks, 1)}))
