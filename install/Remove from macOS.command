@@ -1,0 +1,3 @@
+#!/bin/bash
+# Removes lbq-xl, and leaves your workbooks. Double-click it.
+exec /bin/bash "$(dirname "$0")/scripts/macos.sh" remove
