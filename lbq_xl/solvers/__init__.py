@@ -18,6 +18,7 @@ from lbq_xl.solvers.problem.features import SUPPORTED, beyond_the_paper
 from lbq_xl.solvers.runtime.run import Options, Run
 
 _CYCLE_SHARE = 0.6  # of the time, for the shortest cycle; the cheapest plan at that cycle gets the rest
+_MOST_TO_LEVEL_LATE = 2_000  # operations: levelling more would pass the deadline by a second
 _COSTS_BESIDE_STATIONS = {"tests", "move_cost", "equipment_costs", "choice"}
 
 
@@ -35,9 +36,10 @@ def compare(line: Line, **options: Unpack[Options]) -> Comparison:
     with _running(line, options) as run, run.keeping_workers():
         paced, starts = _paced(run, line, _CYCLE_SHARE / 2)
         usual = baselines(run, paced, starts)
-        starts += [(baseline.plan, "choosing the tests first") for baseline in usual]
+        starts += [(min(usual, key=lambda baseline: baseline.total_cost).plan, "choosing the tests first")]
         run.shown = paced
-        lbq = finished(run, cheapest(run, paced, run.seconds_left, starts))
+        state = cheapest(run, paced, run.seconds_left, starts)
+        lbq = finished(run, state, 1.0 if run.seconds_left or len(line.operations) <= _MOST_TO_LEVEL_LATE else 0.0)
         return Comparison(replace(lbq, today=evaluate_today(line)), *usual)
 
 

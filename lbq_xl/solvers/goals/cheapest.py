@@ -3,9 +3,10 @@
 import time
 from collections.abc import Sequence
 
+from lbq_xl.line.costs import price
 from lbq_xl.line.model import Line, Plan
 from lbq_xl.line.problems import LbqError, NoPlanError, NoPlanInTimeError
-from lbq_xl.line.results import Evaluation, Result
+from lbq_xl.line.results import Result
 from lbq_xl.solvers.goals.conflicts import explanation
 from lbq_xl.solvers.heuristics.levelling import levelled
 from lbq_xl.solvers.heuristics.starts import rough_plan
@@ -39,9 +40,12 @@ def finished(run: Run, state: SolveState, share: float = 1.0) -> Result:
     assert state.incumbent
     line, best = state.line, state.incumbent
     plan = levelled(line, best.plan, min(_SECONDS_TO_LEVEL, share * run.seconds_of_grace))
-    state.offer(plan, best.by)  # which discards a bound that this plan refutes, and leaves only rounding
+    cost = best.value
+    if plan != best.plan:
+        state.offer(plan, best.by)  # which discards a bound that this plan refutes, and leaves only rounding
+        cost = price(line, plan).total
     run.problems += state.problems
-    bound = min(state.bound.value, Evaluation(line, plan).total_cost)
+    bound = min(state.bound.value, cost)
     return Result(
         line,
         plan,

@@ -41,7 +41,9 @@ def stage_of(state: SolveState) -> Stage:
     return Stage(state.incumbent.plan, state.incumbent.by, state.bound.by, state.is_settled)
 
 
-def chosen_first(run: Run, line: Line, time_price: float, seconds: float, starts: Sequence[Start]) -> Stage:
+def chosen_first(
+    run: Run, line: Line, time_price: float, seconds: float, starts: Sequence[Start], greedy: Start | None
+) -> Stage:
     """Some valid plan with the best tests and options, where a test is also charged this price for its time."""
 
     def charged(test: Inspection) -> Inspection:
@@ -50,8 +52,8 @@ def chosen_first(run: Run, line: Line, time_price: float, seconds: float, starts
 
     free = without_station_costs(replace(line, tests=list(map(charged, line.tests))))
     end, does_order_count = run.seconds + seconds, line.repeat_checks and bool(overlapping_tests(line))
-    state = cheapest(run, free, seconds / 3 if does_order_count else seconds, starts)
-    if relative_gap(state.value, state.bound.value) > _GAP_OF_NO_CHOICE and not state.is_good_enough:
+    state = cheapest(run, free, seconds / 3 if does_order_count else seconds, [*starts, greedy] if greedy else starts)
+    if not greedy and relative_gap(state.value, state.bound.value) > _GAP_OF_NO_CHOICE and not state.is_good_enough:
         # Time ran out before any choice was made, and a baseline without tests would flatter the saving.
         state.deadline += min(_SECONDS_IN_HASTE, run.seconds_of_grace / 2)
         run.race(state, Portfolio(selection_start))
