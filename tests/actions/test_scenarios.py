@@ -5,13 +5,16 @@ import psutil
 import pytest
 from pytest import approx
 
+import lbq_xl
 from lbq_xl.actions import pools, scenarios, solving
+from lbq_xl.actions.creating import write_workbook
 from lbq_xl.actions.files import edited_file
 from lbq_xl.books.file import FileBook
 from lbq_xl.line.problems import InputError, LbqError
 from lbq_xl.sheets.page import Block
 from tests.actions.workbooks import SCENARIO_COSTS, SCENARIOS, hard_line, rows_of, text_of, write
 from tests.libreoffice.office import missing
+from tests.solvers.test_running import eventually
 
 
 @pytest.fixture
@@ -73,6 +76,29 @@ def test_a_dask_cluster_gives_the_same_rows(path, monkeypatch):
         monkeypatch.setattr(pools, "VERSION", "99")
         with pytest.raises(LbqError, match="workers need lbq-xl 99"):
             sweep(path, scheduler=address)
+
+
+def test_stopping_ends_the_solves_that_are_running_on_a_cluster(tmp_path):
+    def running():
+        return sum(client.run(lambda dask_worker: dask_worker.state.executing_count).values())
+
+    rows = [["Scenario", "Time limit", "Cycle time"], ["Quick", 1, 100_000], ["Slow", 3600]]
+    path, seen = write(tmp_path / "line.xlsx", hard_line(), Scenarios=rows), []
+    with cluster(size=1) as address, pools._dask_client(address) as client:
+        sweep(path, scheduler=address, on_progress=seen.append, should_stop=lambda: seen[-1].finished and running())
+        assert table(path)["Slow"][0] == "Not solved"
+        eventually(lambda: not running())
+
+
+def test_a_scenario_changes_the_share_of_a_model(tmp_path):
+    # Both tasks take 6 for A and 2 for B. One station holds a mean of 10, and 15 for one model.
+    tasks = [lbq_xl.Task(name, 2, model_times={"A": 6}) for name in "ab"]
+    line = lbq_xl.Line(tasks, 10, models={"A": 1, "B": 1}, overload_allowance=0.5, any_order=True)
+    write_workbook(path := tmp_path / "line.xlsm", line)
+    rows = [["Scenario", "Share: A"], ["Even", None], ["Three to one", 3], ["Four to one", 4], ["Only B", 0]]
+    with edited_file(path) as book:
+        book.edit("Scenarios", [Block((4, 1), [[*row, *[None] * 30] for row in rows])])
+    assert [each.ending.plan.stations for each in sweep(path, processes=1).outcome] == [1, 1, 2, 1]
 
 
 def test_a_cluster_that_cannot_work_is_explained_and_not_waited_for(path, monkeypatch):

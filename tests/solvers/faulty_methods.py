@@ -26,3 +26,10 @@ def fail(state):
 def cheat(state):
     state.offer(Plan(dict.fromkeys(state.line.task_by_id, 1)), "cheating")
     yield
+
+
+def sign(state):
+    """Proves a bound that is of no use, in the name of its process."""
+    for final_test in state.bounds:
+        state.prove(final_test, state.bounds[final_test].value + 1, f"process {os.getpid()}")
+    yield

@@ -8,6 +8,7 @@ import lbq_xl
 from lbq_xl import Inspection, Line, NoPlanError, NoPlanInTimeError, Rule, Task
 from lbq_xl.solvers.runtime.run import Portfolio
 from tests.solvers import exhaustive
+from tests.solvers.in_process import in_process
 from tests.solvers.random_lines import tiny_line, with_demands
 
 CHAIN = Line(
@@ -54,6 +55,70 @@ def test_only_the_rules_that_conflict_are_named(solver):
 )
 def test_a_single_cause_is_put_in_the_planners_terms(change, words):
     assert words in problem_of(replace(CHAIN, **change)).message
+
+
+def pair(a, b, **fields):
+    """Tasks a and b, with these fields each, which must share a station at a cycle time of 10."""
+    tasks = [Task(**{"id": "a", "time": 4} | a), Task(**{"id": "b", "time": 4} | b)]
+    return Line(tasks, 10, **{"rules": [Rule("together", ["a", "b"])], "max_stations": 9} | fields)
+
+
+@pytest.mark.parametrize(
+    ("line", "words", "fields"),
+    [
+        (
+            pair({"uses": {"Space": 2}}, {"uses": {"Space": 2, "Strain": 1}}, limits={"Space": 3, "Strain": 5}),
+            "Together (tasks a and b) and the limit on Space (3 per station) cannot hold together",
+            ["kind", "limits"],
+        ),
+        (
+            pair({"equipment": "Press"}, {"equipment": "Robot"}, max_equipment_per_station=1),
+            "and Max equipment per station (1) cannot hold together",
+            ["kind", "max_equipment_per_station"],
+        ),
+        (
+            pair({"time": 7}, {}, max_operators_per_station=2),
+            "It would also help to set Extra operators to Anywhere.",
+            ["kind", "extra_operators"],
+        ),
+        (
+            pair({"time": 18}, {}, max_operators_per_station=2, extra_operators="anywhere"),
+            "It would also help to raise Max operators per station.",
+            ["kind", "max_operators_per_station"],
+        ),
+        (
+            pair({"time": 18}, {}, max_operators_per_station=2, rules=[], max_operators=2),
+            "the tasks need at least 3 operators, and Max operators is 2",
+            ["max_operators"],
+        ),
+        (
+            pair({"time_sd": 2}, {}),  # 8 + 1.645 * 2 is over 10
+            "lower the Service level, or to raise the Overload allowance.",
+            ["kind", "service_level", "overload_allowance"],
+        ),
+        (
+            pair({"model_times": {"A": 7}}, {}, models={"A": 1, "B": 1}),
+            "It would also help to raise the Overload allowance.",
+            ["kind", "overload_allowance"],
+        ),
+        (
+            # Only T and U together check all three tasks, and both check b.
+            Line(
+                [Task(name, 1, defect_rate=0.1) for name in "abc"],
+                10,
+                [Inspection("T", 1, ["a", "b"]), Inspection("U", 1, ["b", "c"])],
+                max_defective_ppm=0,
+            ),
+            "It would also help to set Repeat checks to Yes.",
+            ["max_defective_ppm", "repeat_checks"],
+        ),
+    ],
+)
+def test_the_inputs_of_real_lines_are_named_where_they_are_the_cause(line, words, fields):
+    with in_process():
+        problem = problem_of(line)
+    assert words in problem.message
+    assert [ref.field for ref in problem.refs] == fields
 
 
 def test_the_named_rules_conflict_and_none_of_them_can_be_spared():

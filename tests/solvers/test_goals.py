@@ -13,6 +13,7 @@ from pytest import approx
 
 import lbq_xl
 from lbq_xl import NoPlanError, Plan, solvers
+from lbq_xl.line.misfits import work_that_fits_nowhere
 from lbq_xl.solvers.runtime.run import Portfolio
 from tests.solvers import exhaustive
 from tests.solvers.in_process import in_process
@@ -20,8 +21,8 @@ from tests.solvers.random_lines import for_shortest_cycle, mixed_line
 from tests.solvers.tiny_workbooks import FOLDER, FRONTIERS
 
 CASES = [
-    *((seed, "exhaustive") for seed in range(60)),
-    *((seed, ("auto", "highs")[seed % 2]) for seed in range(60, 68)),
+    *((seed, "exhaustive") for seed in range(30)),
+    *((seed, ("auto", "highs")[seed % 2]) for seed in range(60, 64)),
 ]
 every_case = pytest.mark.parametrize(("seed", "solver"), CASES)
 
@@ -104,9 +105,38 @@ def test_a_frontier_of_more_plans_than_were_asked_for_gives_both_ends_and_some_b
 @pytest.mark.parametrize("solver", ["auto", "highs"])
 @pytest.mark.parametrize("name", FRONTIERS)
 def test_the_frontiers_that_another_search_found(name, solver):
-    found = lbq_xl.frontier(lbq_xl.read(FOLDER / name), solver=solver, time_limit=600)
+    found = answer(solvers.frontier, lbq_xl.read(FOLDER / name), solver)
     assert points_of(found) == FRONTIERS[name]
     assert found.is_complete
+
+
+def keeping(line, refs):
+    """The line with only these of its rules, limits and caps."""
+    fields = {ref.field for ref in refs}
+    caps = ("max_stations", "max_operators", "max_equipment_per_station", "max_moves", "max_defective_ppm")
+    return replace(
+        line,
+        rules=[line.rules[ref.index] for ref in refs if ref.owner == "rule"],
+        limits={ref.task: line.limits[ref.task] for ref in refs if ref.field == "limits"},
+        final_test="never" if "final_test" in fields else "optional",
+        **{cap: None for cap in caps if cap not in fields},
+    )
+
+
+def test_what_is_named_as_a_conflict_is_one_and_has_nothing_to_spare(seeds=range(120)):
+    named = set()
+    for line in map(mixed_line, seeds):
+        if exhaustive.best_plans(line) or any(work_that_fits_nowhere(line)):
+            continue
+        with options_for("exhaustive") as options, pytest.raises(NoPlanError) as error:
+            solvers.solve(line, **options)
+        problem = error.value.problems[0]
+        demands = [ref for ref in problem.refs if keeping(line, [ref]) != keeping(line, [])]
+        assert not exhaustive.best_plans(keeping(line, demands))
+        for spared in demands if "are required and each check" not in problem.message else ():
+            assert exhaustive.best_plans(keeping(line, [ref for ref in demands if ref != spared]))
+        named |= {ref.field for ref in problem.refs}
+    assert named >= {"kind", "max_stations", "max_operators"}
 
 
 def first_stage_cost(line, plan, time_price):

@@ -18,10 +18,10 @@ from lbq_xl import solvers
 from lbq_xl.cli.ending import run
 from lbq_xl.processes import Workers
 from lbq_xl.solvers.heuristics.starts import rough_plan
-from lbq_xl.solvers.runtime.run import Portfolio
+from lbq_xl.solvers.runtime.run import Portfolio, Run
 from tests.actions.workbooks import hard_line, text_of, write
 from tests.solvers import exhaustive
-from tests.solvers.faulty_methods import cheat, die, fail, hang
+from tests.solvers.faulty_methods import cheat, die, fail, hang, sign
 
 ROOT = Path(__file__).parents[2]
 AN_HOUR = 3600
@@ -180,6 +180,36 @@ def test_a_hanging_worker_ends_when_its_parent_is_killed(tmp_path):
 def wait_for_a_hanging_worker(note):
     solvers.goals.cheapest.portfolio_for = lambda *_: Portfolio(workers=[partial(hang, note=note)])
     lbq_xl.solve(lbq_xl.Line([lbq_xl.Task("a", 1)], cycle_time=1), time_limit=AN_HOUR)
+
+
+def test_good_enough_ends_the_search_and_claims_no_proof(line):
+    result = lbq_xl.solve(line, time_limit=AN_HOUR, good_enough=0.2)
+    assert_valid_but_unproved(result)
+    assert (result.gap <= 0.2, result.stopped) == (True, False)
+    with pytest.raises(lbq_xl.InputError, match="below 1"):
+        lbq_xl.solve(line, good_enough=5)
+
+
+@pytest.mark.parametrize("goal", [[], [["Goal", "Shortest cycle"], ["Max stations", 70]]])
+def test_good_enough_is_read_from_the_workbook(tmp_path, capsys, goal):
+    settings = [["Name", "Value"], ["Good enough", "60%"], ["Time limit", AN_HOUR], *goal]
+    assert run(["solve", str(write(tmp_path / "line.xlsx", hard_line(), Settings=settings))]) == 0
+    assert "Good enough: " in capsys.readouterr().err
+
+
+def test_a_worker_serves_race_after_race_until_it_hangs_or_dies(line):
+    def process_of(method, seconds=AN_HOUR):
+        run.race(state := run.state(line, seconds), Portfolio(workers=[method]))
+        return state.bound.by
+
+    with (run := Run(AN_HOUR)).keeping_workers():
+        first, again = process_of(sign), process_of(sign)
+        process_of(hang, 0.1)
+        after_hanging = process_of(sign)
+        process_of(die)
+        after_dying = process_of(sign)
+    assert (first, len({first, after_hanging, after_dying})) == (again, 3)
+    assert len(run.failures) == 1
 
 
 def test_a_hurried_comparison_still_gives_its_baselines_their_tests(line):

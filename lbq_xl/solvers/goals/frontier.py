@@ -6,6 +6,7 @@ A bound under one cap holds under every lower cap, and a plan serves as a start 
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from itertools import pairwise
 from typing import TypeVar
 
@@ -27,6 +28,10 @@ _E = TypeVar("_E", bound=Evaluation)
 @dataclass(frozen=True)
 class _Point(Evaluation):
     found_by: str
+
+    @cached_property
+    def defective_ppm(self) -> float:
+        return super().defective_ppm
 
 
 @dataclass(frozen=True)
@@ -150,7 +155,7 @@ class _Search:
 
     def _bounds(self, cap: float) -> list[Bound]:
         bounds = (bound for solve in self.solves if solve.cap >= cap for bound in solve.bounds)
-        return [bound for bound in bounds if false_bound(bound.by) not in self.run.problems]
+        return [bound for bound in bounds if not self.run.problems or false_bound(bound.by) not in self.run.problems]
 
     def _least_cost(self, cap: float) -> float:
         bounds, choices = self._bounds(cap), {bound.final_test for bound in self.solves[0].bounds}
