@@ -2,6 +2,7 @@
 
 import tempfile
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -16,11 +17,13 @@ from lbq_xl.books.xlsx.macros import update_macros
 from lbq_xl.books.xlsx.package import Package
 from lbq_xl.books.xlsx.upgrading import upgraded
 from lbq_xl.line.problems import InputError, Problem, counted, listed
-from lbq_xl.sheets.layout import FORMAT_VERSION, SCENARIOS
+from lbq_xl.sheets.layout import FORMAT_VERSION, LIMITS, SCENARIOS, later_sheets
 from lbq_xl.sheets.page import Block, split_reference
 from lbq_xl.sheets.reading import Reading
-from lbq_xl.sheets.reading.cells import Notes
+from lbq_xl.sheets.reading.cells import Notes, quoted
 from lbq_xl.sheets.reading.later_inputs import LookAlikes, look_alike_labels
+from lbq_xl.sheets.reading.lists import find_list
+from lbq_xl.sheets.reading.named_columns import limit_column
 from lbq_xl.sheets.reading.survey import Survey, survey
 from lbq_xl.sheets.reading.tables import find_table
 
@@ -48,7 +51,7 @@ def upgrade(old: Path | str, new: Path | str, adopt: bool = False) -> Upgrade:
         draft, blank = Path(folder, "draft.xlsm"), Path(folder, "blank.xlsm")
         with FileReader(old) as book:
             before = read_inputs(book)
-            if (own := _look_alikes(before.survey)) and not adopt:
+            if (own := _look_alikes(book, before.survey)) and not adopt:
                 raise _refusal(own)
             _write_blank(blank)
             message = _add_what_is_new(book, before.survey, blank, draft)
@@ -70,10 +73,17 @@ def upgrade(old: Path | str, new: Path | str, adopt: bool = False) -> Upgrade:
     return Upgrade(message, after.problems)
 
 
-def _look_alikes(found: Survey) -> LookAlikes:
+def _look_alikes(book: FileReader, found: Survey) -> LookAlikes:
     grid = found.grids.get(SCENARIOS.name)
     scenarios = grid and find_table(grid, SCENARIOS, Notes())
-    return {**found.look_alikes, **look_alike_labels(scenarios.others if scenarios else (), SCENARIOS)}
+    own = {**found.look_alikes, **look_alike_labels(scenarios.others if scenarios else (), SCENARIOS)}
+    if LIMITS.name in found.grids and LIMITS.name in later_sheets(found.format_version):
+        with suppress(InputError):  # too large to be a list of limits
+            grid = replace(book.read(found.grids[LIMITS.name].name), format_version=FORMAT_VERSION)
+            limits = find_list({LIMITS.name: grid}, LIMITS, Notes()).names
+            headers = (each for each in (*found.tasks.others, *found.tests.others) if limit_column(each, limits))
+            own |= {header.place: f"the column {quoted(header.text)}" for header in headers}
+    return own
 
 
 def _refusal(own: LookAlikes) -> WouldAdoptError:

@@ -196,8 +196,10 @@ def _idle_inputs(line: Line) -> Iterator[Problem]:
             message = f"the limit {name} has no effect, as no task or test uses any. Fill in the column {name}."
             yield Problem(message, (Ref("line", "limits", 0, name),), is_warning=True)
     if line.overload_allowance > 1:
-        message = f"Overload allowance is {line.overload_allowance:,.0%}. Write {line.overload_allowance:g}% if "
-        yield Problem(f"{message}that is what you mean.", (Ref("line", "overload_allowance"),), is_warning=True)
+        message = f"Overload allowance is {line.overload_allowance:,.0%}, and comes on top of the cycle time. "
+        yield Problem(
+            f"{message}For a ceiling of 115% of it, write 15%.", (Ref("line", "overload_allowance"),), is_warning=True
+        )
 
 
 def _suspect(line: Line) -> Iterator[Problem]:

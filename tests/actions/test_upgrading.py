@@ -134,3 +134,14 @@ def test_what_would_become_an_input_is_named_and_taken_only_on_request(tmp_path)
     assert (line.equipment_costs, line.tasks[0].equipment, line.repeat_checks) == ({"Press": 2}, ("Press",), True)
     with pytest.raises(FileError, match="exists already"):
         upgrade(old, new, adopt=True)
+
+
+def test_a_column_that_the_planners_own_limits_sheet_names_would_become_an_input_too(tmp_path):
+    tasks = [["Task", "Time", "Space", "Notes"], ["a", 6, 2], ["b", 4, 1], ["c", 7]]
+    limits = [["Limit", "Max per station"], ["Space", 2]]
+    old, new = write(tmp_path / "old.xlsx", Tasks=tasks, Limits=limits, Tests=[], OT=[]), tmp_path / "new.xlsm"
+    with pytest.raises(WouldAdoptError) as refusal:
+        upgrade(old, new)
+    assert [place for problem in refusal.value.problems for place in problem.places] == ["Limits!A1", "Tasks!C1"]
+    upgrade(old, new, adopt=True)
+    assert [task.uses for task in lbq_xl.read(new).tasks] == [{"Space": 2}, {"Space": 1}, {}]

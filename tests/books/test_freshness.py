@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import openpyxl
 import pytest
+from openpyxl.workbook.defined_name import DefinedName
 
 from lbq_xl.actions.creating import template_path
 from lbq_xl.books import freshness
@@ -18,6 +19,7 @@ from lbq_xl.sheets.freshness import NOTICE, fingerprint
 from lbq_xl.sheets.page import Block, Page
 from lbq_xl.sheets.watch_page import watch_page
 from tests.libreoffice.office import recalculated, soffice
+from tests.sheets.reading import test_real_lines
 
 LONG = 'A "long" 🔧 text. ' * 100
 SHEETS = {
@@ -60,6 +62,18 @@ OUTDATING = {
     "a setting filled in and the time limit cleared": {"Settings!B4": 3, "Settings!B2": None},
     "a sheet added": {"Rules!A1": "Rule"},
 }
+OUTDATING_A_REAL_LINE = {
+    "a share": {"Models!B3": 101},
+    "a model added": {"Models!A4": "Max", "Models!B4": 1},
+    "a model's time": {"Tasks!M2": 51},
+    "a model's column added": {"Tests!F1": "Time: Pro", "Tests!F2": 3},
+    "the equipment needed": {"Tasks!G3": "Press"},
+    "an equipment's cost": {"Equipment!B2": 0.5},
+    "a limit": {"Limits!B2": 6},
+    "the use of a limit": {"Tasks!K3": 1},
+    "an option": {"Tasks!I4": "Glue"},
+    "a detection": {"OT!B2": 0.7},
+}
 HARMLESS = {
     "nothing": {},
     "what is no part of the line": {
@@ -68,6 +82,7 @@ HARMLESS = {
         "Settings!B2": 60,
         "Settings!B3": "HiGHS",
         "Scenarios!A1": "Scenario",
+        "Equipment!A1": "the planner's own in format 1",
         "Tasks!C2": "=5+5",
     },
 }
@@ -96,14 +111,13 @@ def refreshed(path):
     return is_outdated
 
 
-@pytest.fixture(scope="module")
-def solved(tmp_path_factory):
-    path = tmp_path_factory.mktemp("freshness") / "solved.xlsx"
+def with_results(path, sheets, version):
     workbook = openpyxl.Workbook()
-    for name, rows in SHEETS.items():
+    for name, rows in sheets.items():
         sheet = workbook.create_sheet(name)
         for row in rows:
             sheet.append(row)
+    workbook.defined_names.add(DefinedName("lbq_format", attr_text=str(version)))
     workbook.save(path)
     with FileBook(path) as book:
         publish(book, [Page("Summary", [Block((1, 1), [["Results"]])])])
@@ -113,20 +127,28 @@ def solved(tmp_path_factory):
 
 
 @pytest.fixture(scope="module")
+def solved(tmp_path_factory):
+    return with_results(tmp_path_factory.mktemp("freshness") / "solved.xlsx", SHEETS, 1)
+
+
+@pytest.fixture(scope="module")
 def calculated(solved):
     """Each edited workbook as LibreOffice saves it."""
     cases = {name: (solved, edits) for name, edits in (OUTDATING | HARMLESS).items()}
     cases |= {"template": (template_path(), {}), "template with a rule": (template_path(), {"Rules!A5": "Apart"})}
+    real = with_results(solved.with_stem("real"), test_real_lines.SHEETS, 2)
+    cases |= {name: (real, edits) for name, edits in OUTDATING_A_REAL_LINE.items()}
+    cases["a note on a model"] = real, {"Models!C2": "mine", "Equipment!D2": "hired"}
     paths = [edited(source, solved.with_stem(name), edits) for name, (source, edits) in cases.items()]
     return dict(zip(cases, recalculated(paths, solved.parent), strict=True))
 
 
-@pytest.mark.parametrize("edit", [*OUTDATING, "template with a rule"])
+@pytest.mark.parametrize("edit", [*OUTDATING, *OUTDATING_A_REAL_LINE, "template with a rule"])
 def test_an_edit_to_the_inputs_shows_the_notice_without_any_macro(calculated, edit):
     assert notices(calculated[edit]) == {NOTICE}
 
 
-@pytest.mark.parametrize("edit", [*HARMLESS, "template"])
+@pytest.mark.parametrize("edit", [*HARMLESS, "a note on a model", "template"])
 def test_other_edits_do_not(calculated, edit):
     assert notices(calculated[edit]) == {None}
 

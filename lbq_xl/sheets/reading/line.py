@@ -13,6 +13,7 @@ from lbq_xl.sheets.layout import (
     CP,
     EQUIPMENT,
     INPUT_SHEETS,
+    LIMITS,
     OT,
     RULES,
     SCENARIOS,
@@ -25,6 +26,7 @@ from lbq_xl.sheets.number_formats import MONEY_FORMAT
 from lbq_xl.sheets.reading.blanks import note_blank_figure, note_free_blanks
 from lbq_xl.sheets.reading.cells import Cell, Notes
 from lbq_xl.sheets.reading.marks import add_marks
+from lbq_xl.sheets.reading.numbers import rough_number
 from lbq_xl.sheets.reading.pace import PACE, cycle_time
 from lbq_xl.sheets.reading.places import Places
 from lbq_xl.sheets.reading.records import Record, nested, read_listed, read_record, settle_times
@@ -39,6 +41,7 @@ _FACTORS = {
     "defect_rate_factor": ("defect_rate", "model_defect_rates"),
     "external_failure_cost_factor": ("external_failure_cost",),
 }
+_WIDEST_USUAL_GAP = 0.1
 _NOT_NEGATIVE = ("good_enough", "position_cost", "position_cost_factor", *_FACTORS)
 
 
@@ -103,6 +106,7 @@ def read_survey(base: Survey, changes: Row) -> Reading:
     add_marks(tests, cells, named, values, notes)
     rules = _read_rules(cells, values, notes)
     _drop_unlimited((*tasks, *tests), named)
+    _note_mixed_amounts(numbers, notes)
 
     places = Places(cells, [row for row, _ in rules])
     cycle, sources = cycle_time(named, {name: before.get(name) for name in changes}, places, notes)
@@ -159,6 +163,9 @@ def read_named(cells: Row, values: Values, notes: Notes | None = None) -> Record
     if (gap := named.get("good_enough", 0)) >= 1:
         message = f"Good enough is {gap:.0%}, but a gap is below 100%. Type the % sign, as in 2%."
         notes.error(message, cells["good_enough"])
+    elif gap > _WIDEST_USUAL_GAP and not is_percentage(cells["good_enough"]):
+        message = f"Good enough is {gap:g}, which is a gap of {gap:.0%}. Write {gap:g}% if that is what you mean."
+        notes.warn(message, cells["good_enough"])
     return named
 
 
@@ -194,6 +201,18 @@ def _drop_unlimited(records: Iterable[Record], named: Record) -> None:
                 del record[name]
 
 
+def _note_mixed_amounts(numbers: Iterable[tuple[Input, Cell]], notes: Notes) -> None:
+    """Under one limit, 30% beside a plain 100 is 0.3 beside 100, which is seldom meant."""
+    first: dict[str, dict[bool, Cell]] = {}
+    for entry, cell in numbers:
+        if entry.kind == USES.kind and (is_percentage(cell) or (rough_number(cell) or 0) > 1):
+            first.setdefault(entry.owner, {}).setdefault(is_percentage(cell), cell)
+    for limit, cells in first.items():
+        if len(cells) > 1:
+            message = f"{limit} has both percentages and plain numbers, of which 1 is 100%. Give all in the same way."
+            notes.warn(message, cells[False], cells[True])
+
+
 def _apply_factors(tasks: Sequence[Record], named: Record, changes: Row, notes: Notes) -> None:
     for factor in _FACTORS.keys() & named.keys():
         scaled = [(task, name) for task in tasks for name in task if name.partition(":")[0] in _FACTORS[factor]]
@@ -223,6 +242,8 @@ def _follows(problem: Problem, spoiled: set[str], places: Places) -> bool:
     ref = problem.refs[0]
     if ref.field == SHARE.field:
         return not spoiled.isdisjoint(problem.places)
+    if problem.is_warning and ref.field == "limits":
+        return places.survey.lists[LIMITS.name].rows[str(ref.task)]["id"].place in spoiled
     if ref.owner == "rule":
         return any(cell.place in spoiled for cell in places.rules[ref.index].values())
     if ref.field == "cycle_time":

@@ -3,8 +3,9 @@
 import re
 from collections.abc import Collection, Iterable
 
+from lbq_xl.line.problems import listed
 from lbq_xl.line.validation import did_you_mean
-from lbq_xl.sheets.layout import MODELS, USES, Input, Table, keyed
+from lbq_xl.sheets.layout import DETECTION, MODELS, OT, TASKS, TESTS, USES, Input, Table, keyed
 from lbq_xl.sheets.reading.cells import Cell, Notes, quoted
 from lbq_xl.sheets.reading.words import SECONDS, Names, key, name_and_unit
 
@@ -32,6 +33,20 @@ def note_unknown_model(field: str, header: Cell, models: Collection[str], notes:
     name = field.partition(":")[2]
     remedy = did_you_mean(name, models) or f" List it on the {MODELS.name} sheet, or head the column differently."
     notes.error(f"the column {quoted(header.text)} is for {name}, which is not a model.{remedy}", header)
+
+
+def note_misplaced(header: Cell, table: Table, models: Names, notes: Notes) -> bool:
+    """Say so if a column of the planner's own is surely meant as an input, which has no such column."""
+    name, colon, model = header.text.partition(":")
+    is_an_input = key(name_and_unit(name)[0]) in {key(entry.header) for entry in (*TASKS.inputs, *TESTS.inputs)}
+    if colon and is_an_input and models.with_unit(model.strip())[0]:
+        remedy = f"On {table.name}, only {listed([entry.header for entry in table.per_model])} may differ by model"
+    elif table is TESTS and key(name_and_unit(header.text)[0]) in (key(DETECTION.header), key("Detection rate")):
+        remedy = f"Enter a test's detection on {OT.name}, in place of each of its marks"
+    else:
+        return False
+    notes.warn(f"the column {quoted(header.text)} is ignored. {remedy}.", header)
+    return True
 
 
 def meant_for_model(header: Cell, absent: Iterable[Input]) -> Input | None:

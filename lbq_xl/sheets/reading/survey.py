@@ -32,12 +32,13 @@ from lbq_xl.sheets.reading.ids import Ids, id_in
 from lbq_xl.sheets.reading.later_inputs import LookAlikes, look_alike_labels, look_alike_sheets, look_alike_warning
 from lbq_xl.sheets.reading.lists import NamedList, find_list
 from lbq_xl.sheets.reading.matrices import Labels, Marks, find_labels, read_matrix
-from lbq_xl.sheets.reading.named_columns import meant_for_model, note_unknown_model
+from lbq_xl.sheets.reading.named_columns import meant_for_model, note_misplaced, note_unknown_model
 from lbq_xl.sheets.reading.named_values import find_named_values
 from lbq_xl.sheets.reading.rows import listed_rows
 from lbq_xl.sheets.reading.synonyms import field_hinted, field_named
 from lbq_xl.sheets.reading.tables import Found, Row, find_table, note_near_name, with_shared_units
 from lbq_xl.sheets.reading.wide_columns import further_columns
+from lbq_xl.sheets.reading.words import Names
 
 
 @dataclass(frozen=True)
@@ -198,6 +199,8 @@ def find_columns(
     for label in found.others:
         if meant := meant_for_model(label, absent):
             notes.error(f"the column {quoted(label.text)} would be ignored. Head it {meant.header}.", label)
+        elif known.per_model and note_misplaced(label, table, Names(models), notes):
+            continue
         elif not look_alike_labels([label], table) and not note_near_name(label, absent, notes):
             _note_synonym(label, found, table, notes)
     return found

@@ -20,6 +20,7 @@ from lbq_xl.sheets.reading.words import SECONDS, Names, is_dash, key, means_none
 _SHARES = {"%": Decimal("0.01"), "‰": Decimal("0.001"), "ppm": Decimal("0.000001"), "dpmo": Decimal("0.000001")}
 _STATION = re.compile(r"(?:station|stn|st|s|ws|poste)\.? ?(\d+)", re.IGNORECASE)
 _AREA = re.compile(r"(.*\d) ?((?:[cmd]?m|ft|in|yd)[²³23])", re.IGNORECASE)
+_PLUS_OR_MINUS = re.compile(r"(?:±|\+/?-) ?(.+)")
 _SECONDS_A_DAY = 86_400
 
 
@@ -49,6 +50,8 @@ class Values:
                 return _names_in(cell, self._names[entry.field])
             case "spread" if isinstance(cell.value, float) and 0 < cell.value < 1 and shows_percent(cell.number_format):
                 raise CellFaultError("is a percentage. Enter it as a time, in the same unit as the others.")
+            case "spread" if plus_or_minus := _PLUS_OR_MINUS.fullmatch(cell.text):
+                return _typed_time(cell, *self._marks.read(cell, plus_or_minus[1]))
             case "time" | "period" | "spread":
                 return self._time(cell, is_period=entry.kind == "period")
         return self._figure(cell, entry)
@@ -154,12 +157,15 @@ class Values:
         may_be_clock = isinstance(value, float) and 0 < value < 100 and (is_period or not value.is_integer())
         if may_be_clock and clock_shown(cell.number_format):
             return _clock(cell, float(f"{self._number(cell)[0] * _SECONDS_A_DAY:.12g}"), is_period)
-        number, unit = self._number(cell)
-        if unit and unit not in SECONDS:
-            raise _wrong_unit(cell, "a time")
-        if unit:
-            return Time(cell, float(number), SECONDS[unit], "text")
-        return Time(cell, float(number), seconds_in(cell.unit))
+        return _typed_time(cell, *self._number(cell))
+
+
+def _typed_time(cell: Cell, number: Decimal, unit: str) -> Time:
+    if unit and unit not in SECONDS:
+        raise _wrong_unit(cell, "a time")
+    if unit:
+        return Time(cell, float(number), SECONDS[unit], "text")
+    return Time(cell, float(number), seconds_in(cell.unit))
 
 
 def share_unit(header_unit: str) -> str | None:
@@ -182,7 +188,11 @@ def _names_in(cell: Cell, names: Names) -> list[str]:
     listed_names = [
         tidy(name) for part in parts for name in ([part] if names.find(tidy(part)) else re.split("[,，、]", part))
     ]
-    return [names.spelt(name) for name in listed_names if not is_dash(name) and not means_none(name)]
+    return [names.spelt(name) for name in listed_names if names.find(name) or not _says_nothing(name)]
+
+
+def _says_nothing(text: str) -> bool:
+    return is_dash(text) or means_none(text) or yes_or_no(text) is False
 
 
 def _clock(cell: Cell, seconds: float, is_period: bool) -> Time:

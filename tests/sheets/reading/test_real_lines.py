@@ -65,7 +65,8 @@ def percent(share):
         {"Tasks!L3": "–"},
         {"Tasks!L3": "n/a", "Tasks!F3": "-", "Tasks!G3": "none", "Tasks!H2": "-", "Tasks!I2": "none"},
         {"Tasks!G2": "press;GLUE\xa0GUN;", "Tasks!H4": "lid "},
-        {"Tasks!G2": "Press\nGlue gun"},
+        {"Tasks!G2": "Press\nGlue gun", "Tasks!G3": 0, "Tasks!G4": "No"},
+        {"Tasks!F2": "±2", "Tests!E2": "+/- 1,5"},
         {"OT!B2": "80%", "Settings!B3": "90 %", "Settings!B4": True},
         {"OT!B2": "0,8", "OT!A3": 2, "OT!B3": "0%"},
         {"Models!A4": "Total", "Models!B4": 400, "Equipment!B4": 0.4, "Models!B2": "300 units"},
@@ -139,6 +140,27 @@ def test_bad_input_is_told_once_with_its_cell_and_remedy(cells, place, words):
     (error,) = [problem for problem in read(cells).problems if not problem.is_warning]
     assert any(where.startswith(place) for where in error.places), error
     assert words.casefold() in error.message.casefold()
+
+
+@pytest.mark.parametrize(
+    ("cells", "place", "words"),
+    [
+        ({"Tasks!O1": "Task cost: Pro", "Tasks!O2": 3}, "Tasks!O1", "only Time, Time SD and Defect rate"),
+        ({"Tests!F1": "Defect rate: pro", "Tests!F2": 0.1}, "Tests!F1", "only Time and Time SD"),
+        ({"Tests!F1": "Detection (%)", "Tests!F2": 80}, "Tests!F1", "on OT"),
+        ({"Tasks!K2": "30%", "Limits!B2": 100}, "Limits!B2", "both percentages and plain numbers"),
+        ({"Settings!A5": "Good enough", "Settings!B5": 0.5}, "Settings!B5", "Write 0.5%"),
+        ({"Settings!A5": "Overload allowance", "Settings!B5": "115%"}, "Settings!B5", "write 15%"),
+    ],
+)
+def test_what_would_silently_miss_its_purpose_gets_a_warning(cells, place, words):
+    (warning,) = read(cells).problems
+    assert (warning.is_warning, warning.places[0]) == (True, place)
+    assert words in warning.message
+
+
+def test_a_limit_without_a_column_is_one_problem():
+    assert len(read({"Limits!A3": "Strain", "Limits!B3": 9}).problems) == 1
 
 
 def test_equipment_or_task_costs_need_a_station_cost():
