@@ -233,7 +233,7 @@ SETTINGS = Table(
             "Goal",
             "goal",
             "choice",
-            "Least cost at your cycle time, or the Shortest cycle that Max stations allows.",
+            "Least cost at your cycle time, or the Shortest cycle that Max stations or Max operators allows.",
             {"Least cost": "least cost", "Shortest cycle": "shortest cycle"},
         ),
         Input(

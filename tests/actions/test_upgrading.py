@@ -67,6 +67,7 @@ def test_the_line_and_its_results_stay(upgraded):
 
 def test_old_cells_keep_their_addresses_and_new_inputs_follow_them(upgraded):
     old, new = map(openpyxl.load_workbook, upgraded)
+    del old["OT"]["A2"]  # our own hint, which is renewed
     for sheet in (sheet for sheet in old if sheet.title not in ("Start", "lbq watch")):
         assert cells_of(sheet).items() <= cells_of(new[sheet.title]).items()
     assert [cell.value for cell in new["Tasks"][4][9:]] == [
@@ -78,6 +79,14 @@ def test_old_cells_keep_their_addresses_and_new_inputs_follow_them(upgraded):
     assert [cell.value for cell in new["Settings"][15][:2]] == ["Repeat checks", "No"]
     lists = {str(check.sqref): check.formula1 for check in new["Settings"].data_validations.dataValidation}
     assert (lists["B15"], lists["B17"]) == ('"Yes,No"', '"Where needed,Anywhere"')
+
+
+def test_ot_now_invites_and_accepts_a_detection(upgraded):
+    book = openpyxl.load_workbook(upgraded[1])
+    (marks,), (hiding,) = (book[name].data_validations.dataValidation for name in ("OT", "H"))
+    assert "80%" in book["OT"]["A2"].value
+    assert (marks.sqref, "AND(C5>=0,C5<=1)" in marks.formula1) == (hiding.sqref, True)
+    assert hiding.formula1.startswith("OR(C5=1,")
 
 
 def test_it_has_todays_buttons_and_macros_and_the_planners_own(upgraded):

@@ -64,6 +64,22 @@ class Copier:
             listed = appended(listed, "dataValidations", "".join(checks))
             self._target.put(part, with_child(xml, "dataValidations", listed, SHEET_ORDER))
 
+    def renew_validation(self, name: str, to_sheet: str, old_error: str) -> None:
+        """Put this sheet's one validation in place of each that has the old error message, over the same cells."""
+        new = element("dataValidation").search(self._source.text(self._source.sheets()[name]))
+        assert new
+        cells = attributes(new[0])["sqref"]
+
+        def renewed(old: re.Match[str]) -> str:
+            if old_error not in old[0] or ":" in old["tag"]:
+                return old[0]
+            own = attributes(old[0])["sqref"]
+            first, own_first = (re.split("[: ]", each)[0] for each in (cells, own))
+            return re.sub(rf"\b{first}\b", own_first, new[0].replace(cells, "")).replace('sqref=""', f'sqref="{own}"')
+
+        part = self._target.sheets()[to_sheet]
+        self._target.put(part, element("dataValidation").sub(renewed, self._target.plain(part)))
+
     def _with_texts(self, sheet: str) -> str:
         """With each text in its cell, as the target has another table of texts."""
 

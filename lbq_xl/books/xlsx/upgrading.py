@@ -18,6 +18,9 @@ from lbq_xl.sheets.page import Block
 from lbq_xl.sheets.reading.survey import Listed, Survey
 
 _XLWINGS_SETTINGS = "xlwings.conf"
+_HINT_CELL = (2, 1)
+_FORMAT_1_HINT = "Enter 1 where the test checks the task. Update matrices fills in the IDs."
+_FORMAT_1_MARKS = "Enter 1 or x for a mark, or leave it blank."
 
 
 @dataclass(frozen=True)
@@ -39,6 +42,8 @@ def upgraded(old: Readable, target: Package, found: Survey, blank: Readable, sou
     for table in (layout.COSTS, layout.SETTINGS):
         if grid := found.grids.get(table.name):
             edits[grid.name] = _add_rows(table, grid, found, target, copier)
+    if grid := found.grids.get(layout.OT.name):
+        edits[grid.name] = _allow_detection(grid, blank, copier)
     _add_sheets(found, target, copier)
     start = renew_start(old, target, blank, source, copier)
     workbook.open_on(target, start)
@@ -86,3 +91,10 @@ def _add_rows(table: layout.Table, grid: Grid, found: Survey, target: Package, c
         if float(columns_of(xml).get(names, {}).get("width", 0)) < NAMED_ROW_WIDTHS[0]:
             target.put(part, with_columns(xml, {names: {"width": str(NAMED_ROW_WIDTHS[0]), "customWidth": "1"}}))
     return blocks
+
+
+def _allow_detection(grid: Grid, blank: Readable, copier: Copier) -> list[Block]:
+    """Format 1's OT asks for a 1, and has Excel query any share that is typed."""
+    copier.renew_validation(layout.OT.name, grid.name, _FORMAT_1_MARKS)
+    hint = str(blank.read(layout.OT.name).cells[_HINT_CELL])
+    return [Block(_HINT_CELL, [[hint]])] if grid.cells.get(_HINT_CELL) == _FORMAT_1_HINT else []

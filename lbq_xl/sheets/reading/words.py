@@ -75,17 +75,17 @@ def name_and_unit(header: str) -> tuple[str, str]:
 
 
 class Names:
-    """Names of the planner's own, such as those of machines, which are the same in any letter case."""
+    """Names of the planner's own, such as those of machines, which are the same in any letter case or width."""
 
     def __init__(self, names: Iterable[str] = ()) -> None:
-        self._spellings = {name.casefold(): name for name in names}
+        self._spellings = {_folded(name): name for name in names}
 
     def find(self, text: str) -> str | None:
-        return self._spellings.get(text.casefold())
+        return self._spellings.get(_folded(text))
 
     def spelt(self, text: str) -> str:
         """The name as it was first spelt. One that is new is remembered."""
-        return self._spellings.setdefault(text.casefold(), text)
+        return self._spellings.setdefault(_folded(text), text)
 
     def with_unit(self, header: str) -> tuple[str | None, str]:
         """The name in a header such as `Pro (min)`, and the unit after it."""
@@ -95,6 +95,10 @@ class Names:
             return name, last[2].casefold()
         bare, unit = name_and_unit(header)
         return self.find(bare), unit
+
+
+def _folded(name: str) -> str:
+    return unicodedata.normalize("NFKC", name).casefold()
 
 
 def seconds_in(unit: str) -> float | None:

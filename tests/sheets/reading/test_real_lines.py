@@ -64,7 +64,7 @@ def percent(share):
         {"Tasks!N4": "0,1 %", "Tasks!J3": "0,50 €", "Tasks!K2": "3 m²", "Limits!B2": "5 m²"},
         {"Tasks!L3": "–"},
         {"Tasks!L3": "n/a", "Tasks!F3": "-", "Tasks!G3": "none", "Tasks!H2": "-", "Tasks!I2": "none"},
-        {"Tasks!G2": "press;GLUE\xa0GUN;", "Tasks!H4": "lid "},
+        {"Tasks!G2": "ｐｒｅｓｓ;GLUE\xa0GUN;", "Tasks!H4": "lid "},
         {"Tasks!G2": "Press\nGlue gun", "Tasks!G3": 0, "Tasks!G4": "No"},
         {"Tasks!F2": "±2", "Tests!E2": "+/- 1,5"},
         {"OT!B2": "80%", "Settings!B3": "90 %", "Settings!B4": True},
