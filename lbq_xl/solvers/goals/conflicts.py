@@ -161,9 +161,8 @@ def _wording(line: Line, conflict: Sequence[_Demand]) -> str:
         never_run = tests_that_never_run(line)
         if reasons := [f"test {k} can never run: {never_run[k][0]}." for k in rule.tests if k in never_run]:
             return f"{words} cannot hold, as {reasons[0]}"
-        cause = "hide each other's work" if line.repeat_checks else "overlap or hide each other's work"
         if not line.choices:
-            return f"{words} cannot hold, as these tests {cause}. Require fewer."
+            return f"{words} cannot hold, as each of these tests needs work that hides another. Require fewer."
     return f"{words} cannot hold{_given(line)}. Remove or loosen it."
 
 
