@@ -2,6 +2,7 @@
 
 import math
 import re
+import zlib
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Literal
@@ -10,7 +11,9 @@ from lbq_xl.sheets.grid import Position, column_letters
 
 SHAPE_PREFIX = "LBQ "
 """Starts the name of each chart and picture of ours, which tells them from the planner's."""
+PICTURE_NAME = f"{SHAPE_PREFIX}Picture"
 
+_LONGEST_SHAPE_NAME = 31
 _WIDEST_PRINT = 260  # characters; more on one page would print at under half size
 _LONGEST_TEXT = 32_767
 _UNSTORABLE = re.compile("[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]")
@@ -116,6 +119,10 @@ class Chart:
     least: float = 0
     axis_titles: tuple[str, str] | None = None
 
+    @property
+    def name(self) -> str:
+        return shape_name(SHAPE_PREFIX + self.title)
+
 
 @dataclass(frozen=True)
 class Picture:
@@ -161,6 +168,13 @@ class Page:
     def pages_across(self) -> int:
         """With more than one, the first column stays in view and repeats in print, as the header row does."""
         return 1 if self.one_page or self.charts else math.ceil(sum(self.widths) / _WIDEST_PRINT) or 1
+
+
+def shape_name(name: str) -> str:
+    """Cut to the length that every Excel takes for a chart's name, and still unlike the others."""
+    if len(name) <= _LONGEST_SHAPE_NAME:
+        return name
+    return f"{name[: _LONGEST_SHAPE_NAME - 5]} {zlib.crc32(name.encode()) % 10_000:04}"
 
 
 def cell_text(text: str) -> str:

@@ -1,8 +1,9 @@
 """What xlwings does not offer, or gets wrong, in the words of each Excel: COM on Windows, AppleScript on macOS.
 
-Every argument named `book`, `sheet`, `cells`, `chart`, `series` or `picture` is the xlwings object.
+Every argument named `book`, `sheet`, `cells`, `chart`, `picture` or `shape` is the xlwings object.
 """
 
+from dataclasses import dataclass
 from importlib import import_module
 from typing import Any
 
@@ -32,14 +33,24 @@ _ENGLISH, _GET, _PUT = 1033, 2, 4
 _PORTRAIT, _LANDSCAPE = 1, 2
 _MANUAL_BREAK = -4135
 _GAP_BETWEEN_BARS = 40
-# Call rejected, retry later and "a cell is being edited" from COM; a timeout from AppleScript.
-_BUSY = {-2147418111, -2147417846, -2146777998, -1712}
+_LIST = 3
 
 
-def is_busy(error: Exception) -> bool:
-    """Whether Excel refused a call only for now."""
-    details = getattr(error, "excepinfo", None) or (None,)
-    return not _BUSY.isdisjoint([getattr(error, "hresult", None), getattr(error, "errornumber", None), details[-1]])
+@dataclass(frozen=True)
+class Printing:
+    landscape: bool
+    pages_across: int
+    one_page: bool
+    title_rows: str
+
+    @classmethod
+    def of(cls, page: Page) -> "Printing":
+        rows = f"${page.repeated_row}:${page.repeated_row}" if page.repeated_row else ""
+        return cls(page.landscape, page.pages_across, page.one_page, rows)
+
+    @property
+    def orientation(self) -> int:
+        return _LANDSCAPE if self.landscape else _PORTRAIT
 
 
 def flat(values: object) -> list[Any]:
@@ -105,24 +116,37 @@ class Windows:
         window.ScrollRow, window.SplitColumn, window.SplitRow = 1, 0, rows
         window.FreezePanes = True
 
-    def set_up_printing(self, sheet: Any, page: Page) -> None:
-        sheet.api.ResetAllPageBreaks()  # first, as it may also undo the fitting to a page
+    def remove_page_breaks(self, sheet: Any) -> None:
+        sheet.api.ResetAllPageBreaks()
+
+    def set_up_printing(self, sheet: Any, printing: Printing) -> None:
         setup = sheet.api.PageSetup
         wanted = {
-            "Orientation": _LANDSCAPE if page.landscape else _PORTRAIT,
+            "Orientation": printing.orientation,
             "Zoom": False,
-            "FitToPagesWide": page.pages_across,
-            "FitToPagesTall": 1 if page.one_page else False,
-            "PrintTitleRows": _title_rows(page),
+            "FitToPagesWide": printing.pages_across,
+            "FitToPagesTall": 1 if printing.one_page else False,
+            "PrintTitleRows": printing.title_rows,
         }
         for name, value in wanted.items():
             if getattr(setup, name) != value:  # each change waits for the printer driver
                 setattr(setup, name, value)
-        for row in page.page_breaks:
-            sheet.range(f"A{row}").api.EntireRow.PageBreak = _MANUAL_BREAK
 
-    def set_series_values(self, series: Any, cells: Any) -> None:
-        series.api.Values = cells.api
+    def break_page(self, sheet: Any, row: int) -> None:
+        sheet.range(f"A{row}").api.EntireRow.PageBreak = _MANUAL_BREAK
+
+    def offer(self, cells: Any, address: str) -> None:
+        """A drop-down of what stands at this address of the same sheet. Other text may be typed too."""
+        validation = cells.api.Validation
+        validation.Add(Type=_LIST, Formula1=f"={address}")
+        validation.ShowError = False
+
+    def passes_to_macros(self, text: str) -> bool:
+        """Whether the text is sure to reach VBA, or come back from it, as it is."""
+        return True
+
+    def set_visible(self, shape: Any, is_visible: bool) -> None:
+        _frame(shape).Visible = is_visible
 
     def set_chart_numbers(self, chart: Any, code: str) -> None:
         """The number format of the scale or, where a chart has none, of its bars' labels."""
@@ -203,19 +227,29 @@ class Mac:
         window.split_row.set(rows)
         window.freeze_panes.set(True)
 
-    def set_up_printing(self, sheet: Any, page: Page) -> None:
+    def remove_page_breaks(self, sheet: Any) -> None:
         sheet.api.reset_all_page_breaks()
-        setup = sheet.page_setup.api
-        setup.page_orientation.set(self._k.landscape if page.landscape else self._k.portrait)
-        setup.zoom.set(False)
-        setup.fit_to_pages_wide.set(page.pages_across)
-        setup.fit_to_pages_tall.set(1 if page.one_page else 9999)
-        setup.print_title_rows.set(_title_rows(page))
-        for row in page.page_breaks:
-            sheet.api.rows[row].page_break.set(self._k.page_break_manual)
 
-    def set_series_values(self, series: Any, cells: Any) -> None:
-        series.api.series_values.set(cells.api)
+    def set_up_printing(self, sheet: Any, printing: Printing) -> None:
+        setup = sheet.page_setup.api
+        setup.page_orientation.set(self._k.landscape if printing.landscape else self._k.portrait)
+        setup.zoom.set(False)
+        setup.fit_to_pages_wide.set(printing.pages_across)
+        setup.fit_to_pages_tall.set(1 if printing.one_page else 9999)
+        setup.print_title_rows.set(printing.title_rows)
+
+    def break_page(self, sheet: Any, row: int) -> None:
+        sheet.api.rows[row].page_break.set(self._k.page_break_manual)
+
+    def offer(self, cells: Any, address: str) -> None:
+        cells.api.validation.add_data_validation(type=self._k.validate_list, formula1=f"={address}")
+        cells.api.validation.show_error.set(False)
+
+    def passes_to_macros(self, text: str) -> bool:
+        return text.isascii()  # between VBA and AppleScript, other letters are known to get garbled
+
+    def set_visible(self, shape: Any, is_visible: bool) -> None:
+        _frame(shape).visible.set(is_visible)
 
     def set_chart_numbers(self, chart: Any, code: str) -> None:
         if chart.value_axis.visible:
@@ -239,5 +273,6 @@ def native_for(book: Any) -> Native:
     return Windows()
 
 
-def _title_rows(page: Page) -> str:
-    return f"${page.repeated_row}:${page.repeated_row}" if page.repeated_row else ""
+def _frame(shape: Any) -> Any:
+    """xlwings gives a chart as two objects, of which the first holds its place on the sheet."""
+    return shape.api[0] if isinstance(shape.api, tuple) else shape.api

@@ -6,6 +6,7 @@ from itertools import product
 from typing import Any
 
 from lbq_xl.sheets.grid import Position, cell_name
+from lbq_xl.sheets.page import split_reference
 
 
 @dataclass(frozen=True)
@@ -48,9 +49,13 @@ class Box:
             for half in self.halves():
                 yield from half.without(positions)
 
+    @property
+    def address(self) -> str:
+        return f"{cell_name((self.top, self.left))}:{cell_name((self.bottom, self.right))}"
+
     def on(self, sheet: Any) -> Any:
         """The xlwings range. By address, which costs one call where two corners cost three."""
-        return sheet.range(f"{cell_name((self.top, self.left))}:{cell_name((self.bottom, self.right))}")
+        return sheet.range(self.address)
 
 
 def box_around(positions: Iterable[Position]) -> Box:
@@ -59,5 +64,9 @@ def box_around(positions: Iterable[Position]) -> Box:
 
 
 def box_of(cells: Any) -> Box:
+    """From the address, which is one call, unless it is of whole rows or columns."""
+    corners = [split_reference(corner)[1] for corner in str(cells.address).split(":")]
+    if len(corners) <= 2 and all(corners):
+        return box_around(filter(None, corners))
     (height, width), top, left = cells.shape, cells.row, cells.column
     return Box(top, left, top + height - 1, left + width - 1)

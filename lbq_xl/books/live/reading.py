@@ -1,7 +1,7 @@
 """Reads an open sheet into the same cells that its saved file would give."""
 
 import datetime
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import cache
 from typing import Any, Protocol, TypeVar
 
@@ -12,7 +12,7 @@ from lbq_xl.sheets.grid import MOST_CELLS, CellError, Grid, Position, Value
 from lbq_xl.sheets.number_formats import shows_date
 
 T = TypeVar("T")
-_CELLS_PER_READ = 100_000
+CELLS_PER_READ = 100_000
 
 
 class Caller(Protocol):
@@ -24,16 +24,27 @@ def at_once(work: Callable[[], T]) -> T:
     return work()
 
 
-def read_cells(cells: Any, native: Native, call: Caller = at_once) -> Grid:
-    """An xlwings range as a grid. Its formats and formulas are fetched later, through `call`, if they are wanted."""
-    reader = _Reader(cells.sheet, native, box_of(cells))
+def read_cells(sheet: Any, name: str, box: Box, native: Native, call: Caller = at_once) -> Grid:
+    """Part of a sheet as a grid. Formats, formulas and merges are fetched through `call` if they are wanted."""
+    reader = _Reader(sheet, native, box)
     return Grid(
-        cells.sheet.name,
+        name,
         reader.cells,
         cache(lambda position: call(lambda: reader.number_format(position))),
         cache(lambda: call(reader.formulas)),
-        list(dict.fromkeys(reader.merged(list(reader.cells)))),
+        _Later(lambda: call(lambda: list(dict.fromkeys(reader.merged(reader.cells))))),
     )
+
+
+class _Later(Sequence[T]):
+    def __init__(self, fetch: Callable[[], list[T]]) -> None:
+        self._items = cache(fetch)
+
+    def __getitem__(self, index: Any) -> Any:
+        return self._items()[index]
+
+    def __len__(self) -> int:
+        return len(self._items())
 
 
 class _Reader:
@@ -88,7 +99,7 @@ class _Reader:
 
     def _filled_boxes(self, box: Box) -> Iterator[Box]:
         """Pieces small enough for one call, without the empty ones: a sheet may be formatted to its last row."""
-        if box.size <= _CELLS_PER_READ:
+        if box.size <= CELLS_PER_READ:
             yield box
             return
         for half in box.halves():

@@ -9,7 +9,7 @@ from html import escape
 from lbq_xl.books.xlsx.charts import CHART, DRAWING, chart_xml
 from lbq_xl.books.xlsx.package import OFFICE_TYPE, RELATION, SHEET_ORDER, XML, Package, appended, element, with_child
 from lbq_xl.sheets.grid import Position
-from lbq_xl.sheets.page import SHAPE_PREFIX, Chart, Content, Page, Picture, cell_text
+from lbq_xl.sheets.page import SHAPE_PREFIX, Chart, Content, Page, Picture, cell_text, shape_name
 
 _SHEET_DRAWING = "http://schemas.openxmlformats.org/drawingml/2006/spreadsheetDrawing"
 _NAMESPACES = f'xmlns:xdr="{_SHEET_DRAWING}" xmlns:a="{DRAWING}" xmlns:r="{RELATION}"'
@@ -97,7 +97,8 @@ def _corner(tag: str, row: int, column: int) -> str:
 
 
 def _identity(number: int, name: str, description: str) -> str:
-    return f'<xdr:cNvPr id="{number}" name="{escape(SHAPE_PREFIX + name)}" descr="{escape(cell_text(description))}"/>'
+    name = shape_name(SHAPE_PREFIX + name)
+    return f'<xdr:cNvPr id="{number}" name="{escape(name)}" descr="{escape(cell_text(description))}"/>'
 
 
 def _chart_anchor(chart: Chart, relation: str, number: int) -> str:

@@ -43,6 +43,7 @@ def test_writing_and_reading_take_no_more_calls_for_more_tasks(excel):
         assert {grid.number_format((row, 2)) for row in range(2, rows + 2)} == {"0.00"}
         assert all(grid.formulas()[row, 3].startswith("=HYPERLINK") for row in range(2, rows + 2))
 
+    write_and_read(2)  # the first time, it also finds the sheet
     assert calls_for(excel, lambda: write_and_read(10)) == calls_for(excel, lambda: write_and_read(300))
 
 

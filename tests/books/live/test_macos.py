@@ -48,17 +48,20 @@ class Reference:
     def __call__(self, *arguments, **named):
         event = f"{self._path}({named.get('each', '')})"
         self._excel.events.append((event, *arguments))
+        if "source" in named:
+            self._excel.sources.append(named["source"]._path[-7:])
         fitting = [ending for ending in self._excel.answers if event.endswith(ending)]
         return self._excel.answers[max(fitting, key=len)] if fitting else Reference(self._excel, event)
 
 
 class Excel:
     def __init__(self, engine):
-        self.events = []
+        self.events, self.sources = [], []
         self.answers = {
             "exists()": True,
             "name.get()": "Ours",
             "count(k.worksheet)": 1,
+            "named_items.name.get()": "k.missing_value",
             "count(k.chart_object)": 0,
             "count(k.picture)": 0,
             "count(k.list_object)": 0,
@@ -90,7 +93,6 @@ def excel(monkeypatch):
 
 def test_a_page_is_written_in_one_event_with_its_chart_and_print_set_up(excel, caplog):
     caplog.set_level(logging.INFO)
-    excel.answers["[LBQ Loads].exists()"] = False
     excel.answers["series_collection.get()"] = [Reference(excel, "series")] * 2
     excel.answers["get_axis()"] = mock.Mock(AS_aemreference=mock.Mock(_key=1))
     excel.answers["axes.ID()"] = Reference(excel, "axis")
@@ -98,10 +100,12 @@ def test_a_page_is_written_in_one_event_with_its_chart_and_print_set_up(excel, c
     blocks = [Block((1, 1), [["Title"]], [theme.TITLE], span=3, height=20), Block((2, 1), [["007", 1, 2]], [style] * 3)]
     chart = Chart("Loads", "column", Area("Ours", (1, 1), (2, 3)), [theme.NAVY], (4, 1), (9, 3), lines=1)
     excel.book.refill(Page("Ours", blocks, [9, 9, 9], [chart], header_row=3, page_breaks=[2]))
+    assert excel.book.draw() == []
 
     assert not caplog.records, "something was refused"
     assert excel.sent("[A1:C2].value.set()") == [[[["'Title", "", ""], ["'007", 1.0, 2.0]]]]
-    assert [cells._path[-7:] for [cells] in excel.sent("series_values.set()")] == ["[B2:B2]", "[C2:C2]"]
+    assert excel.sources == ["[B1:C2]"]
+    assert not excel.sent("series_values.set()"), "xlwings itself never sends this, so nothing shows that it works"
     assert excel.sent("print_title_rows.set()") == [["$3:$3"]]
     assert excel.sent("screen_updating.set()")[-1] == [True]
 
