@@ -2,22 +2,21 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
-import xlwings
-
-from lbq_xl.books.live.native import com_value, flat, native_for
+from lbq_xl.books.live.native import Windows, com_value, flat
 from lbq_xl.books.live.ranges import Box, box_of
 from lbq_xl.books.live.reading import read_cells
+from lbq_xl.excel.library import load_xlwings
 from lbq_xl.line.problems import InputError
 from lbq_xl.line.ranges import MOST_STATIONS
 from lbq_xl.sheets.grid import Grid
-from lbq_xl.sheets.layout import TASKS, Input
+from lbq_xl.sheets.layout import FORMAT_VERSION, TASKS, Input
 from lbq_xl.sheets.reading.cells import Cell, CellFaultError, quoted
 from lbq_xl.sheets.reading.ids import Ids
-from lbq_xl.sheets.reading.matrices import is_marked
+from lbq_xl.sheets.reading.marks import share_found
 from lbq_xl.sheets.reading.values import Values
 
 
@@ -54,11 +53,12 @@ class Argument:
             raise InputError(f"{entry.header} is one value, not a range of {self.size} cells.")
         return self.amounts(entry).get(0)
 
-    def marked(self) -> Iterator[int]:
+    def marks(self) -> Iterator[tuple[int, float]]:
+        """The place of each mark, as on OT, and the share of defects that it finds."""
         for place, cell in self._filled.items():
             with _about(cell):
-                if is_marked(cell):
-                    yield place
+                if share := share_found(cell, self._values):
+                    yield place, share
 
     def stations(self, noun: str, known: Iterable[str]) -> dict[str, int]:
         """From rows that start with an ID and end with a station. A row without a station is left out."""
@@ -77,7 +77,8 @@ class Argument:
 
     @cached_property
     def _filled(self) -> dict[int, Cell]:
-        box, cells = self.box, (Cell(self.grid, position) for position in sorted(self.grid.cells))
+        grid = replace(self.grid, format_version=FORMAT_VERSION)
+        box, cells = self.box, (Cell(grid, position) for position in sorted(grid.cells))
         return {
             (cell.position[0] - box.top) * len(box.columns) + cell.position[1] - box.left: cell
             for cell in cells
@@ -103,8 +104,11 @@ class Argument:
 
 def given(argument: Any) -> Argument:
     """From what COM hands over: a range, rows of values, one value, or None for an argument left out."""
+    xlwings = load_xlwings()
     if isinstance(argument, xlwings.Range):
-        return Argument(read_cells(argument, native_for(argument.sheet.book)), box_of(argument))
+        # Not `argument.sheet`, which first measures the range with six more calls.
+        sheet, box = xlwings.Sheet(impl=xlwings._xlwindows.Sheet(argument.api.Worksheet)), box_of(argument)
+        return Argument(read_cells(sheet, sheet.name, box, Windows()), box)
     if argument is None:
         return Argument(Grid("", {}), Box(1, 1, 0, 0))
     values = flat(argument)

@@ -3,23 +3,21 @@
 from collections.abc import Callable
 from typing import Any
 
-import xlwings
-
 from lbq_xl.actions.unexpected import explain
-from lbq_xl.books.inputs import input_grids
-from lbq_xl.books.live.book import LiveBook
 from lbq_xl.excel.arguments import Argument, AsGiven, given
+from lbq_xl.excel.callers_line import callers_line
+from lbq_xl.excel.library import load_xlwings
 from lbq_xl.line import capacity, inspection
-from lbq_xl.line.model import Line, Plan
+from lbq_xl.line.model import Plan
 from lbq_xl.line.problems import InputError, LbqError
 from lbq_xl.line.results import Evaluation
 from lbq_xl.sheets.layout import COSTS, SETTINGS, TASKS, TESTS
-from lbq_xl.sheets.reading import read_line
 from lbq_xl.sheets.reading.cells import Notes
 from lbq_xl.sheets.reading.times import common_unit
 
+xlwings = load_xlwings()
+
 _RATE = TASKS["defect_rate"]
-_last_read: list[tuple[object, Line]] = []
 
 
 @xlwings.func  # type: ignore[untyped-decorator]
@@ -30,6 +28,8 @@ def answer(function: str, *arguments: Any) -> list[list[float | str]]:
     if function not in _FUNCTIONS:
         return [["This function is newer than the lbq-xl on this computer. Install a newer lbq-xl."]]
     try:
+        if function == plan_cost.__name__:  # after the planner's arguments, the VBA may send one of its own
+            return [[_FUNCTIONS[function](*map(given, arguments[:3]), *arguments[3:])]]
         return [[_FUNCTIONS[function](*map(given, arguments))]]
     except LbqError as error:
         text = str(error.problems[0])
@@ -45,14 +45,14 @@ def defect_rate(cause_rates: Argument) -> float:
 
 def pass_rate(defect_rates: Argument, marks: Argument) -> float:
     """Equation (27)."""
-    return 1 - inspection.chance_of_any(_checked(defect_rates, marks).values())
+    return 1 - inspection.chance_of_any(rate * share for rate, share in _checked(defect_rates, marks).values())
 
 
 def repair_cost(fixed_cost: Argument, repair_costs: Argument, defect_rates: Argument, marks: Argument) -> float:
     """Equation (25)."""
     _ensure_same_size(repair_costs, defect_rates)
     costs = repair_costs.amounts(TASKS["inline_repair_cost"])
-    pairs = ((costs.get(place, 0.0), rate) for place, rate in _checked(defect_rates, marks).items())
+    pairs = ((costs.get(place, 0.0), rate) for place, (rate, _) in _checked(defect_rates, marks).items())
     return inspection.derived_repair_cost(fixed_cost.single(TESTS["fixed_repair_cost"]) or 0.0, pairs)
 
 
@@ -68,9 +68,11 @@ def min_stations(times: Argument, cycle_time: Argument) -> float:
     return capacity.least_stations([time.in_unit(unit) for time in work], cycle.in_unit(unit))
 
 
-def plan_cost(task_stations: Argument, test_stations: Argument, final_test: Argument) -> float | str:
+def plan_cost(
+    task_stations: Argument, test_stations: Argument, final_test: Argument, inputs: object = None
+) -> float | str:
     """Equation (1), for the line in the calling workbook. A plan that breaks a rule must not pass for a figure."""
-    line = _callers_line()
+    line = callers_line(xlwings.Book.caller(), inputs)
     plan = Plan(
         task_stations.stations("task", line.task_by_id),
         test_stations.stations("test", line.test_by_id),
@@ -87,24 +89,15 @@ _FUNCTIONS: dict[str, Callable[..., float | str]] = {
 }
 
 
-def _checked(defect_rates: Argument, marks: Argument) -> dict[int, float]:
-    """The rates that have a mark beside them or, without marks, all."""
+def _checked(defect_rates: Argument, marks: Argument) -> dict[int, tuple[float, float]]:
+    """Each rate that has a mark beside it, and the share of it that is found. Without marks, all are found."""
     rates = defect_rates.amounts(_RATE)
     if not marks.size:
-        return rates
+        return {place: (rate, 1.0) for place, rate in rates.items()}
     _ensure_same_size(defect_rates, marks)
-    return {place: rates[place] for place in marks.marked() if place in rates}
+    return {place: (rates[place], share) for place, share in marks.marks() if place in rates}
 
 
 def _ensure_same_size(one: Argument, other: Argument) -> None:
     if one.size != other.size:
         raise InputError(f"the ranges have {one.size} and {other.size} cells. Give each one cell per task.")
-
-
-def _callers_line() -> Line:
-    """Excel asks at every recalculation, so the line is built again only when an input has changed."""
-    grids = input_grids(LiveBook(xlwings.Book.caller()))
-    cells = {name: grid.cells for name, grid in grids.items()}
-    if not _last_read or _last_read[0][0] != cells:
-        _last_read[:] = [(cells, read_line(grids).valid_line)]
-    return _last_read[0][1]

@@ -8,6 +8,7 @@ from unittest import mock
 import openpyxl
 import pytest
 import xlwings
+from openpyxl.workbook.defined_name import DefinedName
 
 from tests.excel.excel_model import Model
 from tests.excel.test_vba import VBA
@@ -39,6 +40,7 @@ def excel(tmp_path):
     for row in (1, 2, 3):
         workbook["Notes"].cell(row, 1).number_format = "mm:ss"
         workbook["Tasks"].cell(row + 1, 8, 40)
+    workbook.defined_names["lbq_format"] = DefinedName("lbq_format", attr_text="2")
     workbook.save(tmp_path / "book.xlsx")
     return Model(tmp_path / "book.xlsx")
 
@@ -52,6 +54,7 @@ def formula(excel, monkeypatch):
         importlib.reload(importlib.import_module("lbq_xl.excel.functions"))
     monkeypatch.setattr(windows, "is_range_instance", lambda value: isinstance(value, Dispatch))
     monkeypatch.setattr(windows, "BOOK_CALLER", None)
+    monkeypatch.setattr("lbq_xl.excel.callers_line._last", {})
     monkeypatch.setattr(xlwings.engines, "engines_by_name", {"excel": xlwings.Engine(impl=windows.engine)})
     monkeypatch.setattr(xlwings.engines, "active", xlwings.engines["excel"])
     monkeypatch.setitem(sys.modules, "xlwings.com_server", mock.Mock())
@@ -77,6 +80,7 @@ def formula(excel, monkeypatch):
         (["pass_rate", "Tasks!D2:D4", LEFT_OUT], 0.9 * 0.8 * 0.9995),
         (["pass_rate", "Tasks!D2:D4", "OT!B2:B4"], 0.9 * 0.8),
         (["pass_rate", "Tasks!D2:D4", ((False, True, False),)], 0.8),
+        (["pass_rate", "Tasks!D2:D4", ((0.5, "80%", 0.0),)], 0.95 * 0.84),  # tests that miss
         (["repair_cost", "Tests!D2", "Tasks!E2:E4", "Tasks!D2:D4", "OT!B2:B4"], 5 + 10 * 0.1 + 20 * 0.2),
         (["min_stations", "Tasks!B2:B4", "Costs!B2"], 1),  # as floats, 0.1 + 0.2 + 0.3 is above 0.6
         (["min_stations", "Tasks!B2:B4", 0.25], 3),
@@ -98,6 +102,7 @@ def test_a_function_gives_the_papers_figure(formula, arguments, expected):
         (["defect_rate", "Notes!A4"], "Notes!A4 shows the error #N/A"),
         (["defect_rate", -2146826281], "An argument shows the error #DIV/0!"),
         (["defect_rate", -0.1], "negative"),
+        (["pass_rate", 0.1, 80.0], "Write 80%"),
         (["pass_rate", "Tasks!D2:D4", "OT!B2:B3"], "3 and 2 cells"),
         (["min_stations", "Tasks!B2:B4", "Notes!B1"], "cycle time must be above 0"),
         (["min_stations", "Tasks!B2:B4", "Costs!B2:B3"], "one value"),
@@ -123,8 +128,36 @@ def test_the_cost_of_a_plan_follows_the_inputs(formula, excel):
     assert formula(*arguments).startswith("Tasks!B2: ")
 
 
+def test_the_cost_of_a_plan_counts_what_format_2_adds(formula, excel):
+    arguments = "plan_cost", "Tasks!A2:G4", "Tests!A2:E2", LEFT_OUT
+    before = formula(*arguments)
+    excel.book.sheets["Tasks"].range("I1:I2").raw_value = [["Equipment"], ["Press"]]
+    excel.book.sheets["Notes"].name = "Equipment"
+    excel.book.sheets["Equipment"].range("A1:B4").clear()
+    excel.book.sheets["Equipment"].range("A1:B2").raw_value = [["Equipment", "Cost"], ["Press", 3]]
+    assert formula(*arguments) == pytest.approx(before + 3)
+
+
+def test_a_recalculation_with_unchanged_inputs_reads_only_its_arguments(formula, excel):
+    def cost_and_calls(*sent):
+        excel.calls.clear()
+        return formula("plan_cost", "Tasks!A2:G4", LEFT_OUT, LEFT_OUT, *sent), excel.calls.total()
+
+    sent = (("Costs", "$A$1:$B$4", (("Station cost", 50.0),)),)
+    (cost, first), (again, second) = cost_and_calls(sent), cost_and_calls(sent)
+    assert cost == again == pytest.approx(150.5)
+    assert second <= 20 < first
+
+    excel.book.sheets["Costs"].range("B3").value = 60
+    assert cost_and_calls((("Costs", "$A$1:$B$4", (("Station cost", 60.0),)),))[0] == pytest.approx(170.5)
+
+    cost_and_calls()  # the VBA of the first release sends nothing along
+    assert cost_and_calls()[1] <= 60
+    print(first, second, cost_and_calls())
+
+
 def test_each_function_in_the_vba_is_answered(formula):
-    calls = re.findall(r'AskPython\(Array\("(\w+)"((?:, \w+)*)\)\)', VBA)
+    calls = re.findall(r'AskPython\(Array\("(\w+)"((?:, [\w()]+)*)\)\)', VBA)
     assert len(calls) == 5
     for name, parameters in calls:
         value = str(formula(name, *[1.0] * parameters.count(",")))

@@ -2,6 +2,8 @@ Attribute VB_Name = "LbqFunctions"
 ' The worksheet functions. Each hands its name and arguments to Python, as the wrappers that xlwings generates do.
 Option Explicit
 
+Private Const INPUT_SHEETS As String = "/tasks/tests/ot/h/pr/cp/costs/settings/rules/models/equipment/limits/"
+
 Public Function LBQ_DEFECT_RATE(cause_rates As Variant) As Variant
 Attribute LBQ_DEFECT_RATE.VB_Description = "A task's defect rate, from the rates of its causes."
     LBQ_DEFECT_RATE = AskPython(Array("defect_rate", cause_rates))
@@ -28,7 +30,23 @@ Public Function LBQ_PLAN_COST(task_stations As Variant, Optional test_stations A
 Attribute LBQ_PLAN_COST.VB_Description = "The cost per unit of a plan. Each range has IDs in its first column and stations in its last."
     ' It also reads the input sheets, which Excel cannot see from the arguments.
     Application.Volatile
-    LBQ_PLAN_COST = AskPython(Array("plan_cost", task_stations, test_stations, final_test))
+    LBQ_PLAN_COST = AskPython(Array("plan_cost", task_stations, test_stations, final_test, InputCells()))
+End Function
+
+' Sent along so that Python sees, without asking, whether an input has changed. Empty if there is too much to send.
+Private Function InputCells() As Variant
+    Dim sheet As Object, found() As Variant, total As Long
+    On Error GoTo Failed
+    For Each sheet In ThisWorkbook.Worksheets
+        If InStr(INPUT_SHEETS, "/" & LCase(Trim(sheet.Name)) & "/") > 0 Then
+            If CDbl(sheet.UsedRange.Rows.Count) * sheet.UsedRange.Columns.Count > 100000 Then Exit Function
+            ReDim Preserve found(total)
+            found(total) = Array(sheet.Name, sheet.UsedRange.Address, sheet.UsedRange.Value2)
+            total = total + 1
+        End If
+    Next
+    If total > 0 Then InputCells = found
+Failed:
 End Function
 
 Private Function AskPython(ByVal arguments As Variant) As Variant
@@ -38,14 +56,10 @@ Private Function AskPython(ByVal arguments As Variant) As Variant
         Exit Function
     End If
 
-    On Error GoTo NoAddIn
-    Set python = Application.Run("xlwings.xlam!XLPy")
     On Error GoTo Failed
+    Set python = Application.Run("xlwings.xlam!XLPy")
     AskPython = python.CallUDF("lbq_xl.excel.functions", "answer", arguments, ThisWorkbook, Application.Caller)
     Exit Function
-NoAddIn:
-    AskPython = LBQ_NOT_SET_UP
-    Exit Function
 Failed:
-    AskPython = "lbq-xl did not answer. Run the command lbq setup --check in a terminal."
+    AskPython = LbqCause(Err.Number, Err.Description)
 End Function

@@ -15,7 +15,7 @@ from lbq_xl.sheets.reading.words import yes_or_no
 
 def add_marks(tests: Sequence[Record], cells: Survey, named: Record, values: Values, notes: Notes) -> None:
     by_id = {test["id"]: test for test in reversed(tests)}
-    for (task, test), share in _marked(cells, OT, notes, lambda cell: _share_found(cell, values)).items():
+    for (task, test), share in _marked(cells, OT, notes, lambda cell: share_found(cell, values)).items():
         by_id[test].setdefault(OT.field, []).append(task)
         if share < 1:
             by_id[test].setdefault(DETECTION.field, {})[task] = share
@@ -38,7 +38,7 @@ def _marked(
     return dict(sorted(marked.items(), key=lambda mark: order[mark[0][0]]))
 
 
-def _share_found(cell: Cell, values: Values) -> float:
+def share_found(cell: Cell, values: Values) -> float:
     """A cell of OT, where a plain mark finds every defect."""
     number = rough_number(cell)
     if not has_shares(OT, cell.grid):
