@@ -9,11 +9,12 @@ from concurrent.futures import Future, wait
 from typing import Any, TypeVar
 
 from lbq_xl.books.live.book import LiveBook
-from lbq_xl.books.live.native import is_busy
+from lbq_xl.books.live.refusals import is_busy
 from lbq_xl.books.publishing import set_status
 
 T = TypeVar("T")
 _PAUSE = 0.25
+_MOST_EMPTY_ANSWERS = 5
 
 
 class OutOfReach(BaseException):
@@ -30,7 +31,9 @@ class Connection:
     patience = 300.0
     """Seconds to wait for Excel, which answers nobody while a cell is being edited or a dialog is open."""
 
-    def __init__(self, find_book: Callable[[], Any]) -> None:
+    def __init__(self, find_book: Callable[[], Any], *, may_be_renamed: bool = False) -> None:
+        """With `may_be_renamed`, `find_book` is asked again once the workbook no longer answers."""
+        self._find_again = find_book if may_be_renamed else None
         self.is_lost = False
         self.xlwings_book: Any = None
         self._waiting: queue.SimpleQueue[tuple[Callable[[], Any], Future[Any]]] = queue.SimpleQueue()
@@ -91,7 +94,7 @@ class Connection:
                 future.set_exception(error)
 
     def _persist(self, work: Callable[[], T]) -> T:
-        has_failed = False
+        empty_answers = 0
         while not self.is_lost:
             try:
                 return work()
@@ -99,11 +102,11 @@ class Connection:
                 if is_busy(error):
                     time.sleep(_PAUSE)
                 elif not self._is_open():
-                    self.is_lost = True
-                elif has_failed or not isinstance(error, AttributeError):
+                    self.is_lost = not self._is_found_again()
+                elif empty_answers == _MOST_EMPTY_ANSWERS or not isinstance(error, AttributeError):
                     raise
                 else:
-                    has_failed = True  # xlwings gives None for a sheet that Excel was too busy to hand over
+                    empty_answers += 1  # xlwings gives None for an object that Excel was too busy to hand over
         raise OutOfReach("The workbook was closed, or Excel stayed busy.")
 
     def _is_open(self) -> bool:
@@ -113,3 +116,14 @@ class Connection:
             return isinstance(self.xlwings_book.name, str)
         except Exception as error:
             return is_busy(error)
+
+    def _is_found_again(self) -> bool:
+        """On macOS, xlwings knows a workbook by its name, and so loses it at Save As."""
+        if self._find_again is None:
+            return False
+        try:
+            self.xlwings_book.impl = self._find_again().impl
+        except Exception as error:
+            return is_busy(error)
+        self.book.look_again()
+        return self._is_open()

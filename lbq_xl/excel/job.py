@@ -12,10 +12,10 @@ from filelock import FileLock, Timeout
 
 @dataclass(frozen=True)
 class Job:
-    """Work on the workbook of this name in the Excel with this process ID. No path is used: it may be a URL."""
+    """Work in the Excel with this process ID, on the workbook with this mark or, lacking one, this name."""
 
     excel: int
-    workbook: str
+    mark: str
 
     @contextmanager
     def turn(self) -> Iterator[bool]:
@@ -36,8 +36,17 @@ class Job:
     @property
     def log(self) -> Path:
         """Where the worker's own output goes."""
-        return self._file("log")
+        return _file(self.excel, "log")
 
     def _file(self, kind: str) -> Path:
-        key = hashlib.sha256(ascii((self.excel, self.workbook)).encode()).hexdigest()[:16]
-        return Path(tempfile.gettempdir()) / f"lbq-xl-{key}.{kind}"
+        return _file((self.excel, self.mark), kind)
+
+
+def one_press_at_a_time(excel: int) -> FileLock:
+    """Held while a button finds or changes its workbook's mark. On macOS, two clicks run side by side."""
+    return FileLock(_file(excel, "lock"))
+
+
+def _file(owner: object, kind: str) -> Path:
+    key = hashlib.sha256(ascii(owner).encode()).hexdigest()[:16]
+    return Path(tempfile.gettempdir()) / f"lbq-xl-{key}.{kind}"

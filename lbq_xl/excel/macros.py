@@ -1,19 +1,19 @@
 """Where the buttons' VBA enters Python. Saved workbooks call `press` here by name, so neither may ever move."""
 
+import secrets
 import subprocess
 import sys
-from contextlib import closing
-from typing import Any
-from unicodedata import normalize
-
-import xlwings
+from contextlib import ExitStack, closing, suppress
+from pathlib import Path
 
 from lbq_xl.actions.unexpected import explain
+from lbq_xl.excel import finding
 from lbq_xl.excel.connection import Connection, OutOfReach
-from lbq_xl.excel.job import Job
+from lbq_xl.excel.job import Job, one_press_at_a_time
+from lbq_xl.line.problems import LbqError
 from lbq_xl.processes import launch
 
-_IN_A_WORKER = ("solve", "compare", "scenarios")
+_IN_A_WORKER = ("solve", "compare", "scenarios", "frontier")
 _STILL_WORKING = "A search is still running in this workbook. Wait for it, or press Stop, and try again."
 _NO_PERMISSION = -1743
 _NOT_PERMITTED = (
@@ -21,50 +21,54 @@ _NOT_PERMITTED = (
 )
 
 
-def press(button: str) -> None:
-    """Serve the workbook whose button was pressed. On Windows, Excel stands still until this returns."""
+def press(button: str, file: str = "") -> None:
+    """Serve the workbook whose button was pressed. On Windows, Excel stands still until this returns.
+
+    `file` is the path that the planner chose, as UTF-16 in hexadecimal, which no shell can garble.
+    """
     try:
-        with closing(Connection(_caller)) as excel:
-            job = excel.call(lambda: Job(excel.xlwings_book.app.pid, excel.xlwings_book.name))
-            if button in _IN_A_WORKER:
-                _start_worker(button, job)
-            else:
-                _serve(button, excel, job)
+        with closing(Connection(lambda: finding.caller(sys.argv))) as excel:
+            _serve(button, excel, Path(bytes.fromhex(file).decode("utf-16-be")) if file else None)
     except OutOfReach:
         return
-    except Exception as error:  # the add-in shows this line in a message box
+    except LbqError as error:  # the add-in shows this line in a message box
+        sys.exit(str(error))
+    except Exception as error:
         sys.exit(_NOT_PERMITTED if getattr(error, "errornumber", None) == _NO_PERMISSION else explain(error))
 
 
-def _caller() -> Any:
-    name = next((argument[5:] for argument in sys.argv if argument.startswith("--wb=")), "")
-    if name.isascii() and "=" not in name:
-        book = xlwings.Book.caller()
-    else:
-        # xlwings cuts the name at an equals sign and puts it in lower case, and macOS may spell accents in two ways.
-        # The Excel whose button was just pressed is the one in front.
-        books = {normalize("NFC", each.name): each for each in xlwings.apps.active.books}
-        book = books[normalize("NFC", name)]
-    return book.app.books[book.name]  # on macOS, a listed workbook is only its place in the list
-
-
-def _serve(button: str, excel: Connection, job: Job) -> None:
-    with job.turn() as is_ours:
-        if is_ours:
+def _serve(button: str, excel: Connection, file: Path | None) -> None:
+    with ExitStack() as held:
+        with one_press_at_a_time(excel.call(lambda: excel.xlwings_book.app.pid)):
+            job = excel.call(lambda: finding.job_of(excel.xlwings_book))
+            is_free = held.enter_context(job.turn())
+            if is_free and button in _IN_A_WORKER:
+                held.close()
+                _start_worker(button, _marked_afresh(excel), excel.call(lambda: excel.xlwings_book.name))
+        if button in _IN_A_WORKER:
+            return  # to a second click, the progress in the status line is answer enough
+        if is_free:
             from lbq_xl.excel import buttons  # here, so that Solve and Stop do not keep Excel waiting for it
 
-            buttons.run(button, excel, job)
+            buttons.run(button, excel, job, file)
         elif button == "stop":
             job.ask_to_stop()
         else:
             excel.alert(_STILL_WORKING)
 
 
-def _start_worker(button: str, job: Job) -> None:
+def _marked_afresh(excel: Connection) -> Job:
+    """Copies of a workbook have its last mark, and each may run a search of its own."""
+    with suppress(Exception):  # it is then known as before
+        excel.book.define(finding.MARK_NAME, f'"{secrets.token_hex(8)}"')
+    return excel.call(lambda: finding.job_of(excel.xlwings_book))
+
+
+def _start_worker(button: str, job: Job, name: str) -> None:
     """Return once the worker has the workbook and its lock, or has found it taken, so that no click overtakes it."""
     with job.log.open("ab") as log:
         # None of our streams: the add-in waits for them, and shows whatever is written there as an error.
-        arguments = ("-m", "lbq_xl.excel.worker", button, str(job.excel), job.workbook)
+        arguments = ("-m", "lbq_xl.excel.worker", button, str(job.excel), job.mark, name)
         worker = launch(*arguments, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, stderr=log)
     assert worker.stdout
     with worker.stdout as answer:

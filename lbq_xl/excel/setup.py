@@ -19,9 +19,9 @@ _NO_EXCEL = "There is no Excel for this system, so there is nothing to set up. `
 _RUN_SETUP = "Run `lbq setup`."
 _REINSTALL = "Install lbq-xl again, then run `lbq setup`."
 # xlwings imports without its Excel engine when pywin32 or appscript is broken, so ask for the engine.
-# Its exit handlers are skipped, as they would call a running Excel.
+# Its exit handler is skipped, as on macOS it would call a running Excel.
 _PROBE = (
-    "import os, sys, xlwings, lbq_xl.excel.buttons; "
+    "import os, sys, lbq_xl.excel.library; xlwings = lbq_xl.excel.library.load_xlwings(); import lbq_xl.excel.buttons; "
     "sys.platform in ('win32', 'darwin') and xlwings.engines['excel']; os._exit(0)"
 )
 

@@ -2,7 +2,7 @@
 
 import datetime
 import sys
-from collections import Counter
+from collections import Counter, defaultdict
 from decimal import Decimal
 from types import MethodType, SimpleNamespace
 
@@ -16,13 +16,16 @@ from tests.excel.windows_engine import CALL_REJECTED, EXCEPTION_OCCURRED, ComErr
 
 
 class Model:
-    """One Excel with one workbook open. `calls` counts what reaches it, and while `is_busy` it rejects all."""
+    """One Excel with one workbook open. `calls` counts what reaches it, and while `is_busy` it rejects all.
+
+    `refusals` has, by a call's name, the error codes with which it answers the next such calls.
+    """
 
     def __init__(self, path):
         if sys.platform == "win32":
-            pytest.skip("stands in for Excel on other systems; on Windows run `pytest -m excel`")
+            pytest.skip("stands in for Excel on other systems; on Windows run `lbq setup --try`")
         self.excel = ExcelApplication.open(path, with_vba=False)
-        self.calls = Counter()
+        self.calls, self.refusals = Counter(), defaultdict(list)
         self.is_busy = self.is_closed = False
         self.page_setups = {}
         self.app = app_for(_Object(self, self.excel.application))
@@ -30,6 +33,8 @@ class Model:
 
     def serve(self, name, work):
         self.calls[name] += 1
+        if self.refusals[name]:
+            raise ComError(self.refusals[name].pop())
         if self.is_busy:
             raise ComError(CALL_REJECTED)
         if self.is_closed:
@@ -70,6 +75,8 @@ class _Object(Dispatch):
     def __getattr__(self, name):
         if name in ("ChartObjects", "Pictures", "AutoFit", "ResetAllPageBreaks"):  # the model lays nothing out
             return lambda: self._model.serve(name, list)
+        if name == "Run":  # it is opened without its macros
+            return lambda *_: self._model.serve(name, lambda: self._target.vba_get(name, [""], {}))
         if name == "Hwnd":
             return 1
         if name == "PageSetup":
@@ -88,8 +95,9 @@ class _Object(Dispatch):
     def __call__(self, *arguments):
         return self._get("Item", arguments, {})
 
-    def __iter__(self):
-        return (self._model.serve("_NewEnum", lambda item=item: item) for item in self._target.vba_iterate())
+    def _enumerate(self):
+        self._model.serve("_NewEnum", lambda: None)
+        return (self._model.serve("Next", lambda item=item: item) for item in self._target.vba_iterate())
 
     def _get(self, name, arguments, named):
         named = {key: _to_vba(value) for key, value in named.items()}

@@ -15,10 +15,11 @@ from lbq_xl.books.publishing import publish
 from lbq_xl.excel import buttons
 from lbq_xl.excel.connection import Connection, OutOfReach
 from lbq_xl.excel.job import Job
+from lbq_xl.excel.places import free_path
 from lbq_xl.line.problems import InputError
 from lbq_xl.sheets.page import Page
 from tests.excel.excel_model import Model
-from tests.excel.windows_engine import ComError
+from tests.excel.windows_engine import CALL_REJECTED, RETRY_LATER, ComError
 
 
 @pytest.fixture(autouse=True)
@@ -59,6 +60,18 @@ def test_a_refusal_that_xlwings_does_not_repeat_is_tried_again(model, refusal):
         return "done"
 
     assert Connection(lambda: model.book).call(work) == "done"
+
+
+@pytest.mark.parametrize("code", [CALL_REJECTED, RETRY_LATER])
+@pytest.mark.parametrize("call", ["Item", "_NewEnum", "Worksheets", "UsedRange", "Range", "Value"])
+def test_a_busy_excel_is_known_whatever_xlwings_makes_of_its_refusal(model, call, code, monkeypatch):
+    """A KeyError for a sheet by name, a TypeError for a listing, or an object with nothing in it."""
+    monkeypatch.setattr("lbq_xl.excel.connection._PAUSE", 0)
+    model.book.sheets["Start"].range("A1").value = "Solved"
+    excel = Connection(lambda: model.book)
+    model.refusals[call] = [code] * 3
+    assert (excel.book.sheet_names(), excel.book.read("Start").cells) == (["Start"], {(1, 1): "Solved"})
+    assert not model.refusals[call]
 
 
 def test_the_wait_for_a_busy_excel_is_bounded_and_progress_never_waits(model):
@@ -132,7 +145,7 @@ def test_stop_clears_the_progress_that_a_killed_worker_left(model):
 def test_each_workbook_has_its_own_lock_and_an_old_stop_ends_no_new_search():
     job = Job(1, "Linie 工程.xlsm")
     job.ask_to_stop()
-    with job.turn() as first, job.turn() as second, Job(2, job.workbook).turn() as in_another_excel:
+    with job.turn() as first, job.turn() as second, Job(2, job.mark).turn() as in_another_excel:
         assert (first, second, in_another_excel) == (True, False, True)
         assert not job.should_stop()
     with job.turn() as afterwards:
@@ -141,7 +154,7 @@ def test_each_workbook_has_its_own_lock_and_an_old_stop_ends_no_new_search():
 
 def test_a_report_replaces_nothing_and_finds_a_place_when_the_workbook_is_on_onedrive(tmp_path, monkeypatch):
     (tmp_path / "line report.xlsx").touch()
-    assert buttons.report_path("line.xlsm", tmp_path) == tmp_path / "line report 2.xlsx"
+    assert free_path("line report", ".xlsx", tmp_path) == tmp_path / "line report 2.xlsx"
     (tmp_path / "Documents").mkdir()
     monkeypatch.setattr(Path, "home", lambda: tmp_path)
-    assert buttons.report_path("line.xlsm", None) == tmp_path / "Documents" / "line report.xlsx"
+    assert free_path("line report", ".xlsx", None) == tmp_path / "Documents" / "line report.xlsx"

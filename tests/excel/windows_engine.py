@@ -1,23 +1,27 @@
 """The Windows engine of xlwings, unchanged, on any system: only pywin32 beneath it is replaced."""
 
-import atexit
 import ctypes
 import datetime
 import functools
 import importlib
+import os
 import sys
+from pathlib import Path
+from types import SimpleNamespace
 from unittest import mock
 
 _PYWIN32 = "pywintypes pythoncom win32api win32con win32com win32com.client win32gui win32process win32timezone"
-CALL_REJECTED, EXCEPTION_OCCURRED = -2147418111, -2147352567
+CALL_REJECTED, RETRY_LATER, EXCEPTION_OCCURRED = -2147418111, -2147417846, -2147352567
 
 
 class ComError(Exception):
     """pywintypes.com_error"""
 
     def __init__(self, hresult, text=""):
-        self.hresult, self.excepinfo = hresult, None
-        super().__init__(hresult, text, None, None)
+        # With none of these details, xlwings takes an exception for a click in a cell, and asks again for ever.
+        details = (0, "Microsoft Excel", text, None, 0, -2146827284) if hresult == EXCEPTION_OCCURRED else None
+        self.hresult, self.excepinfo = hresult, details
+        super().__init__(hresult, text, details, None)
 
 
 class Dispatch:
@@ -26,6 +30,12 @@ class Dispatch:
     @property
     def _oleobj_(self):
         return _RawDispatch(self)
+
+    def __iter__(self):
+        try:
+            return iter(self._enumerate())
+        except ComError:
+            raise TypeError("This object does not support enumeration")  # noqa: B904 (as pywin32 does)
 
 
 class _RawDispatch:
@@ -43,6 +53,17 @@ class _RawDispatch:
         return setattr(self.owner, name, *arguments) if arguments else getattr(self.owner, name)
 
 
+class _Processes:
+    """What xlwings runs to list and end Excels. One is always running with an attachment in Protected View."""
+
+    PIPE = STDOUT = CREATE_NO_WINDOW = None
+
+    def run(self, command, **_):
+        if command[0] == "taskkill" and "LBQ_TEST_ENDED" in os.environ:
+            Path(os.environ["LBQ_TEST_ENDED"]).write_text(" ".join(command), "utf-8")
+        return SimpleNamespace(stdout="\n\n\nEXCEL.EXE 4242 Console 1 99,000 K")
+
+
 def unwrapped(value):
     return vars(value).get("_inner", value) if isinstance(value, engine().COMRetryObjectWrapper) else value
 
@@ -55,7 +76,7 @@ def engine():
     assert sys.platform != "win32", "here the real pywin32 is loaded"
     modules = {name: mock.MagicMock(name=name) for name in _PYWIN32.split()}
     modules["pywintypes"].configure_mock(com_error=ComError, TimeType=datetime.datetime)
-    modules["pythoncom"].__file__ = "pythoncom.dll"
+    modules["pythoncom"].configure_mock(__file__="pythoncom.dll", ole_error=ComError)
     modules["win32com"].client = modules["win32com.client"]
     modules["win32com.client"].configure_mock(CDispatch=Dispatch, DispatchBaseClass=Dispatch, Dispatch=lambda x: x)
     modules["win32process"].GetWindowThreadProcessId = lambda window: (0, window)
@@ -67,7 +88,8 @@ def engine():
     finally:
         for name in modules:
             del sys.modules[name]
-    atexit.unregister(windows.cleanup)
+    windows.subprocess = _Processes()
+    windows.get_excel_hwnds = lambda: iter([])
     assert xlwings._xlwindows is windows
     return windows
 
