@@ -274,10 +274,15 @@ def upgrade(
 def setup(
     check: Annotated[bool, typer.Option("--check", help="Change nothing; say what is missing.")] = False,
     remove: Annotated[bool, typer.Option("--remove", help="Disconnect them again.")] = False,
+    trial: Annotated[bool, typer.Option("--try", help="Press every button in a scratch workbook in Excel.")] = False,
 ) -> None:
     """Connect Excel's buttons to this installation."""
     from lbq_xl.excel import setup as excel
 
+    if trial:
+        from lbq_xl.excel.trial import try_buttons
+
+        raise typer.Exit(0 if try_buttons(terminal.say) else 1)
     report = excel.check() if check else excel.remove() if remove else excel.set_up()
     for line in report.lines:
         terminal.say(line)
