@@ -2,15 +2,16 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import islice
 from pathlib import Path
 
 from lbq_xl.actions.creating import ensure_free, write_workbook
 from lbq_xl.actions.importing import Attempt, Imported
 from lbq_xl.actions.sources import opened
-from lbq_xl.line.problems import InputError, Problem
+from lbq_xl.line.problems import InputError
 from lbq_xl.sheets.grid import Grid, column_letters
+from lbq_xl.sheets.import_page import Form
 from lbq_xl.sheets.importing.decoding import ENCODINGS
 from lbq_xl.sheets.importing.drop_downs import Field, column_fields
 from lbq_xl.sheets.importing.options import Options
@@ -25,16 +26,6 @@ _MOST_ROWS, _MOST_COLUMNS, _LONGEST_TEXT = 30, 40, 100
 
 Answers = Mapping[str, str]
 """What the planner has left in each field, by its label."""
-
-
-@dataclass(frozen=True)
-class Form:
-    """`rows` are the first of the planner's own, each with its number, under the column `letters`."""
-
-    problems: Sequence[Problem]
-    fields: Sequence[Field]
-    letters: Sequence[str] = ()
-    rows: Sequence[tuple[int, Sequence[str]]] = ()
 
 
 def import_answered(source: Path, target: Path, answers: Answers | None = None) -> Imported | Form:

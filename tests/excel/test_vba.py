@@ -16,6 +16,7 @@ from tests.books.live.test_vocabulary import COM_WORDS
 
 SOURCES = sorted(Path(lbq_xl.excel.__file__).with_name("vba").glob("*.bas"))
 VBA = "\n".join(source.read_text("ascii") for source in SOURCES)
+BUTTONS = SOURCES[0].with_stem("LbqButtons").read_text("ascii")
 
 
 def findings(by_module):
@@ -33,7 +34,7 @@ def test_the_sources_and_the_template_pass_the_static_check():
         ("    Dim code As String\n", ""),
         ('Press "solve"', 'Pres "solve"'),
         ('Press "stop"', "Press"),
-        ("NoAddIn:\n    MsgBox", "    MsgBox"),
+        ("Failed:\n    MsgBox", "    MsgBox"),
         ("    End If\n", ""),
     ],
 )
@@ -64,7 +65,7 @@ def test_the_code_for_python_survives_both_command_lines():
     """The add-in puts it between double quotes for cmd.exe or sh, and on macOS cuts its arguments at a bar."""
     excel = ExcelApplication.open(template_path(), with_vba=False)
     call = 'Application.Run "xlwings.xlam!RunPython", code'
-    excel.add_module(SOURCES[0].read_text("ascii").replace(call, 'Range("Z1").Value = code'), name="LbqButtons")
+    excel.add_module(BUTTONS.replace(call, 'Range("Z1").Value = code'), name="LbqButtons")
     excel.run("LbqUpdateMatrices")
     code = excel.evaluate('Range("Z1").Value')
     assert code.endswith("lbq_xl.excel.macros.press('update_matrices')")

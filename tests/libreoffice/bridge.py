@@ -4,6 +4,8 @@ A request is (verb, object, name, arguments, named arguments). Whatever is not p
 """
 
 import datetime
+import functools
+import inspect
 import pickle
 import sys
 import time
@@ -32,7 +34,12 @@ def packed(value):
     if value is None or isinstance(value, (str, int, float, datetime.datetime)):
         return value
     objects.append(value)
-    return {"handle": len(objects) - 1}
+    return {"handle": len(objects) - 1, "kind": type(value).__name__, "methods": methods(type(value))}
+
+
+@functools.cache
+def methods(kind):
+    return tuple(name for name in dir(kind) if name[0].isupper() and inspect.isfunction(getattr(kind, name)))
 
 
 def unpacked(value):
@@ -42,6 +49,10 @@ def unpacked(value):
 
 
 def answer(verb, target, name, arguments, named):
+    if verb == "application":
+        return objects[0]
+    if verb == "do":
+        return getattr(target, name)(*arguments, **dict(named))
     if verb == "get":
         return getattr(target, name)
     if verb == "set":

@@ -30,11 +30,26 @@ class Application:
         allow_macros = PropertyValue(Name="MacroExecutionMode", Value=4)
         return self.desktop.loadComponentFromURL(url, "_blank", 0, (allow_macros,))
 
+    def save_as(self, document, url):
+        document.storeAsURL(url, (PropertyValue(Name="FilterName", Value="Calc MS Excel 2007 VBA XML"),))
+
     @property
     def Workbooks(self):
-        books = Collection(Workbook(self, document) for document in self.desktop.Components if document.URL)
-        books.Application = self
-        return books
+        return Workbooks(self)
+
+    def Run(self, macro, *arguments):
+        book, name = re.fullmatch(r"'(.*)'!(\w+)", macro).groups()
+        document = self.Workbooks(book.replace("''", "'")).document
+        library = document.BasicLibraries.getByName("VBAProject")
+        (module,) = [
+            each for each in library.ElementNames if re.search(rf"Public \w+ {name}\(", library.getByName(each))
+        ]
+        script = f"vnd.sun.star.script:VBAProject.{module}.{name}?language=Basic&location=document"
+        document.addActionLock()  # or LibreOffice measures the rows again after every change
+        try:
+            return document.getScriptProvider().getScript(script).invoke(arguments, (), ())[0]
+        finally:
+            document.removeActionLock()
 
     @property
     def ActiveWorkbook(self):
@@ -43,6 +58,15 @@ class Application:
 
     def CountA(self, cells):
         return cells.cells.computeFunction(uno.Enum("com.sun.star.sheet.GeneralFunction", "COUNT"))
+
+
+class Workbooks(Collection):
+    def __init__(self, application):
+        super().__init__(Workbook(application, document) for document in application.desktop.Components if document.URL)
+        self.Application = application
+
+    def Open(self, path, *_):
+        return Workbook(self.Application, self.Application.open(uno.systemPathToFileUrl(path)))
 
 
 class Workbook:
@@ -58,6 +82,10 @@ class Workbook:
 
     def Activate(self):
         self.document.CurrentController.Frame.activate()
+
+    def Close(self, SaveChanges):
+        assert not SaveChanges
+        self.document.close(True)
 
     def Windows(self, index):
         return Window(self.document.CurrentController)
@@ -85,8 +113,9 @@ class Window:
 
 class Names(Collection):
     def __init__(self, book):
-        super().__init__(Name(book, name) for name in book.document.NamedRanges.ElementNames)
         self.book = book
+
+    items = property(lambda self: [Name(self.book, name) for name in self.book.document.NamedRanges.ElementNames])
 
     def Add(self, name, refers_to):
         names = self.book.document.NamedRanges

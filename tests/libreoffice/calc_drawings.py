@@ -52,7 +52,12 @@ class Shape:
     def __init__(self, sheet, shape):
         self.Parent, self.shape = sheet, shape
 
-    Name = property(lambda self: self.shape.Name, lambda self, name: setattr(self.shape, "Name", name))
+    def _set_name(self, name):
+        assert len(name) <= 31, "some versions of Excel refuse a longer name"
+        self.shape.Name = name
+
+    Name = property(lambda self: self.shape.Name, _set_name)
+    Visible = property(None, lambda self, is_visible: setattr(self.shape, "Visible", is_visible))
     AlternativeText = property(None, lambda self, text: setattr(self.shape, "Description", text))
     Left, Top = _edge("Position", "X"), _edge("Position", "Y")
     Width, Height = _edge("Size", "Width"), _edge("Size", "Height")
@@ -67,11 +72,14 @@ class Picture(Shape):
 
 class Pictures(Collection):
     def __init__(self, sheet):
-        super().__init__(Picture(sheet, shape) for shape in _shapes(sheet, "GraphicObjectShape"))
         self.Parent = sheet
 
+    items = property(lambda self: [Picture(self.Parent, each) for each in _shapes(self.Parent, "GraphicObjectShape")])
 
-class Shapes:
+
+class Shapes(Collection):
+    items = property(lambda self: [Shape(self.sheet, shape) for shape in self.sheet.sheet.DrawPage])
+
     def __init__(self, sheet):
         self.sheet = sheet
 
@@ -90,8 +98,9 @@ class Shapes:
 
 class ChartObjects(Collection):
     def __init__(self, sheet):
-        super().__init__(ChartObject(sheet, shape) for shape in _shapes(sheet, "OLE2Shape"))
         self.Parent = sheet
+
+    items = property(lambda self: [ChartObject(self.Parent, each) for each in _shapes(self.Parent, "OLE2Shape")])
 
     def Add(self, *box):
         rectangle = Rectangle(*(round(points * POINT) for points in box))
@@ -110,6 +119,8 @@ class Chart:
 
     def __init__(self, owner):
         self.owner, self.model = owner, owner.shape.Model
+        if not self.model.hasControllersLocked():
+            self.model.lockControllers()  # or LibreOffice draws it again after every change
 
     HasTitle = property(None, lambda self, on: setattr(self.model, "HasMainTitle", on))
     HasLegend = property(None, lambda self, on: setattr(self.model, "HasLegend", on))
@@ -117,8 +128,18 @@ class Chart:
     Legend = property(lambda self: Legend())
 
     def SetSourceData(self, cells, plot_by):
+        """Series that are there keep their look. A scatter chart takes its x values from the first column."""
         assert plot_by == 2
-        self.owner.Parent.sheet.Charts.getByName(self.owner.shape.PersistName).Ranges = (cells.address,)
+        kinds = self.model.FirstDiagram.CoordinateSystems[0].ChartTypes
+        first, last_row = int("Scatter" in kinds[0].ChartType), cells.Rows.Count - 1
+        columns, series = range(first, cells.Columns.Count), self.SeriesCollection().items
+        if len(series) != len(columns):
+            self.owner.Parent.sheet.Charts.getByName(self.owner.shape.PersistName).Ranges = (cells.address,)
+            return
+        for each, column in zip(series, columns, strict=True):
+            data, part = each.series.DataSequences[-1], cells.cells.getCellRangeByPosition
+            data.setLabel(self.sequence(part(column, 0, column, 0), "label"))
+            data.setValues(self.sequence(part(column, 1, column, last_row), "values-y"))
 
     @property
     def ChartType(self):
@@ -143,7 +164,7 @@ class Chart:
         return ChartGroup()
 
     def sequence(self, cells, role):
-        sequence = self.model.DataProvider.createDataSequenceByRangeRepresentation(cells.cells.AbsoluteName)
+        sequence = self.model.DataProvider.createDataSequenceByRangeRepresentation(cells.AbsoluteName)
         sequence.Role = role
         return sequence
 
@@ -187,32 +208,25 @@ class Axis:
 
 
 class Series:
-    ChartType = MarkerStyle = None
+    ChartType = MarkerStyle = MarkerForegroundColor = MarkerBackgroundColor = None
 
     def __init__(self, chart, series):
         self.chart, self.series = chart, series
 
     Format = property(lambda self: ChartFormat(self.series))
-    Values = property(
-        None, lambda self, cells: self.series.DataSequences[0].setValues(self.chart.sequence(cells, "values-y"))
-    )
 
     def DataLabels(self):
         return DataLabels(self.chart, self.series)
 
-    def _set_name(self, formula):
-        sheet, _, cell = formula[1:].rpartition("!")
-        cells = self.chart.owner.Parent.Parent.Worksheets(sheet.strip("'")).Range(cell)
-        self.series.DataSequences[0].setLabel(self.chart.sequence(cells, "label"))
-
-    Name = property(None, _set_name)
-
     def _set_categories(self, cells):
+        if len(self.series.DataSequences) > 1:
+            return self.series.DataSequences[0].setValues(self.chart.sequence(cells.cells, "values-x"))
         axis = self.chart.model.FirstDiagram.CoordinateSystems[0].getAxisByDimension(0, 0)
         scale = axis.ScaleData
         scale.Categories = cells.Application.service("com.sun.star.chart2.data.LabeledDataSequence")
-        scale.Categories.setValues(self.chart.sequence(cells, "categories"))
+        scale.Categories.setValues(self.chart.sequence(cells.cells, "categories"))
         axis.ScaleData = scale
+        return None
 
     XValues = property(None, _set_categories)
 

@@ -1,8 +1,9 @@
 """Excel's ranges, acted out on LibreOffice Calc."""
 
-# ruff: noqa: N802
+# ruff: noqa: N802, N803
 import datetime
 
+import uno
 from calc_drawings import ENGLISH, POINT, swapped
 from com.sun.star.table import BorderLine2
 
@@ -22,6 +23,8 @@ class Range:
 
     Row = property(lambda self: self.address.StartRow + 1)
     Column = property(lambda self: self.address.StartColumn + 1)
+    Address = property(lambda self: self.cells.AbsoluteName.rpartition(".")[2])
+    Validation = property(lambda self: Validation(self.cells))
     EntireRow = property(lambda self: self)
     PageBreak = property(None, lambda self, _: setattr(self.cells.Rows, "IsStartOfNewPage", True))
     Count = property(lambda self: self.Rows.Count * self.Columns.Count)
@@ -85,9 +88,11 @@ class Range:
     def Value(self):
         values = self._each(self.cells.DataArray, self._number, whole=True)
         values = [list(row) for row in values]
-        for part in self.cells.CellFormatRanges:
-            kind = self.book.document.NumberFormats.getByKey(part.NumberFormat).Type
-            for row, column in self._within(part.RangeAddress) if kind & (2 | 4 | 1024) else ():
+        formats = self.book.document.NumberFormats
+        for alike in self.cells.UniqueCellFormatRanges:
+            kind = formats.getByKey(alike.NumberFormat).Type
+            parts = alike.RangeAddresses if kind & (2 | 4 | 1024) else ()
+            for row, column in (cell for part in parts for cell in self._within(part)):
                 if isinstance(number := values[row][column], float):
                     day = None if kind & 1024 else datetime.datetime(1899, 12, 30) + datetime.timedelta(number)
                     values[row][column] = day or bool(number)
@@ -141,6 +146,25 @@ class Lines:
 
     def AutoFit(self):
         self.lines.OptimalHeight = True
+
+
+class Validation:
+    def __init__(self, cells):
+        self.cells = cells
+
+    def Add(self, Type, Formula1):
+        rule = self.cells.Validation
+        assert Type == 3 and rule.Type.value == "ANY", "Excel refuses to add a second rule"
+        rule.Type, rule.ShowErrorMessage = uno.Enum("com.sun.star.sheet.ValidationType", "LIST"), True
+        rule.setFormula1(Formula1[1:])
+        self.cells.Validation = rule
+
+    def _show_error(self, is_shown):
+        rule = self.cells.Validation
+        rule.ShowErrorMessage = is_shown
+        self.cells.Validation = rule
+
+    ShowError = property(None, _show_error)
 
 
 class Font:

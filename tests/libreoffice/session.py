@@ -10,6 +10,7 @@ import sys
 import time
 from pathlib import Path
 
+import psutil
 import pytest
 
 from tests.excel.windows_engine import app_for
@@ -39,17 +40,18 @@ def _python_with_uno(program):
 @contextlib.contextmanager
 def running_office(folder):
     if sys.platform == "win32":
-        pytest.skip("stands in for Excel on other systems; on Windows run `pytest -m excel`")
+        pytest.skip("stands in for Excel on other systems; on Windows run `lbq setup --try`")
     command = soffice(folder / "profile")
     configure(folder / "profile", {("Common/Security/Scripting", "MacroSecurityLevel"): 0})
     address = _python_with_uno(command[0]), f"lbq{secrets.token_hex(6)}", str(os.getpid())
     environment = os.environ | {"LBQ_TEST_OFFICE": "|".join(address), "TMPDIR": str(folder), "LC_ALL": "C.UTF-8"}
+    environment["LBQ_TEST_ENDED"] = str(folder / "ended.txt")
     process = subprocess.Popen(
         [*command, f"--accept=pipe,name={address[1]};urp;"], env=environment, start_new_session=True
     )
     try:
         with contextlib.closing(Bridge(*address)) as bridge:
-            yield Office(bridge.application, folder)
+            yield Office(bridge, folder)
     finally:
         with contextlib.suppress(ProcessLookupError):
             os.killpg(process.pid, signal.SIGKILL)  # it has nothing to save, and its own ending may hang
@@ -57,12 +59,18 @@ def running_office(folder):
 
 
 class Office:
-    def __init__(self, application, folder):
-        self.application, self.folder = application, folder
+    def __init__(self, bridge, folder):
+        self.bridge, self.application, self.folder = bridge, bridge.application, folder
+
+    def opened(self, path):
+        return self.closing(Document(self, path, self.application.open(Path(path).as_uri())))
+
+    def find(self, path):
+        """A workbook that is open already."""
+        return Document(self, path, self.application.Workbooks(path.name).document)
 
     @contextlib.contextmanager
-    def opened(self, path):
-        document = Document(self, path)
+    def closing(self, document):
         try:
             yield document
         finally:
@@ -74,11 +82,9 @@ class Office:
         """The process IDs of the workers that our macros started and that still run."""
         running = []
         for mark in self.folder.glob("*.worker"):
-            state = subprocess.run(["ps", "-o", "stat=,args=", "-p", mark.stem], capture_output=True, text=True).stdout
-            if "lbq_xl.excel.worker" in state and not state.startswith("Z"):
-                running.append(int(mark.stem))
-            else:
-                mark.unlink()
+            with contextlib.suppress(psutil.Error):  # it has ended
+                if "lbq_xl.excel.worker" in psutil.Process(int(mark.stem)).cmdline():
+                    running.append(int(mark.stem))
         return running
 
     def finish(self):
@@ -88,9 +94,8 @@ class Office:
 class Document:
     """An open workbook. All but `book` goes to LibreOffice directly, and so checks xlwings from outside."""
 
-    def __init__(self, office, path):
-        self.office, self.path = office, Path(path)
-        self.uno = office.application.open(self.path.as_uri())
+    def __init__(self, office, path, uno):
+        self.office, self.path, self.uno = office, Path(path), uno
 
     @property
     def book(self):
@@ -100,6 +105,10 @@ class Document:
         if self.uno:
             self.uno.close(True)
             self.uno = None
+
+    def save_as(self, name):
+        self.path = self.path.with_name(name)
+        self.office.application.save_as(self.uno, self.path.as_uri())
 
     def sheet(self, name):
         return self.uno.Sheets.getByName(name)
@@ -132,6 +141,18 @@ class Document:
     def shapes(self, name):
         return list(self.sheet(name).DrawPage)
 
+    def charts(self, name):
+        """The figures of each series, by the name of each chart that is shown."""
+        shown = [shape for shape in self.shapes(name) if shape.ShapeType.endswith("OLE2Shape") and shape.Visible]
+        return {
+            shape.Name: [
+                list(series.DataSequences[0].Values.Data)
+                for kind in shape.Model.FirstDiagram.CoordinateSystems[0].ChartTypes
+                for series in kind.DataSeries
+            ]
+            for shape in shown
+        }
+
     @property
     def status(self):
         return self.uno.NamedRanges.getByName("lbq_status").ReferredCells.getCellByPosition(0, 0).String
@@ -143,11 +164,22 @@ class Document:
             ADD_IN_CALL, f'Shell "{start} """ & code & """ ""--wb=" & ActiveWorkbook.Name & """ --from_xl=1"'
         )
 
-    def replace_vba(self, old, new):
+    def answer_dialogs(self, path):
+        """Choose this file when asked for one, and Yes when asked whether to use the Import sheet."""
+        letters = " & ".join(f"ChrW({ord(letter)})" for letter in str(path))
+        self.replace_vba('Application.GetOpenFilename(, , "Choose a task list, or a workbook to upgrade")', letters)
+        self.replace_vba('MsgBox(AskAgain(), vbYesNoCancel + vbQuestion, "lbq-xl")', 'IIf(AskAgain() <> "", vbYes, 0)')
+
+    def show_messages_as_status(self):
+        """A headless LibreOffice shows no message box."""
+        cause = "LbqCause(Err.Number, Err.Description)"
+        self.replace_vba(f'MsgBox {cause}, vbExclamation, "lbq-xl"', f'Range("lbq_status").Value = {cause}')
+
+    def replace_vba(self, old, new, module="LbqButtons"):
         library = self.uno.BasicLibraries.getByName("VBAProject")
-        source = library.getByName("LbqButtons")
+        source = library.getByName(module)
         assert source.count(old) == 1
-        library.replaceByName("LbqButtons", source.replace(old, new))
+        library.replaceByName(module, source.replace(old, new))
 
     def activate(self):
         self.uno.CurrentController.Frame.activate()
@@ -167,3 +199,8 @@ class Document:
         self.click(label)
         wait_for(shown.exists, f"the button {label}")
         assert not shown.read_text("utf-8")
+        assert not (self.office.folder / "ended.txt").exists(), "the button has ended another Excel"
+
+    def search(self, label):
+        self.press(label)
+        self.office.finish()

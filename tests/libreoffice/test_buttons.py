@@ -1,4 +1,4 @@
-"""Every button of the shipped workbook, pressed in LibreOffice.
+"""The shipped workbook's buttons, pressed in LibreOffice. test_trial.py presses every one, beside its command.
 
 The macro that a button is bound to runs as shipped, but for its one call into the xlwings add-in. Python then reaches
 the open document through the Windows engine of xlwings. Expected figures are worked out in tests/actions/workbooks.py.
@@ -6,42 +6,19 @@ the open document through the Windows engine of xlwings. Expected figures are wo
 
 import re
 import shutil
-from contextlib import contextmanager
 
 import pytest
 
 from lbq_xl.actions import solving
 from lbq_xl.actions.creating import template_path
 from lbq_xl.books.file import FileBook
+from lbq_xl.sheets.layout import LINE_SHEETS
 from lbq_xl.sheets.page import Block
-from tests.actions.workbooks import SCENARIO_COSTS, SCENARIOS, SMALL_LINE, hard_line, tasks_at, text_of
-from tests.libreoffice.session import running_office, wait_for
+from tests.actions.workbooks import SMALL_LINE, hard_line, text_of
+from tests.libreoffice.session import ADD_IN_CALL, wait_for
 
 CORNER = "Task \\ Test"
 RESULT_SHEETS = ("Assignments", "Stations", "Inspections", "Cost breakdown")
-
-
-@pytest.fixture(scope="module")
-def office(tmp_path_factory):
-    with running_office(tmp_path_factory.mktemp("office")) as office:
-        yield office
-
-
-@pytest.fixture
-def shipped(office, tmp_path):
-    @contextmanager
-    def opened(name="line.xlsm"):
-        with office.opened(shutil.copy(template_path(), tmp_path / name)) as document:
-            yield document
-
-    return opened
-
-
-@pytest.fixture
-def document(shipped):
-    with shipped() as document:
-        document.connect_add_in()
-        yield document
 
 
 def type_line(document, sheets):
@@ -53,11 +30,6 @@ def type_line(document, sheets):
         document.paste(name, CORNER, [[CORNER]])
 
 
-def search(document, button):
-    document.press(button)
-    document.office.finish()
-
-
 def below(document, sheet, label):
     where = document.cell(sheet, label).CellAddress
     return document.sheet(sheet).getCellByPosition(where.Column, where.Row + 1).Value
@@ -67,19 +39,6 @@ def notices(document):
     return ["OUT OF DATE" in document.text(sheet) for sheet in ("Start", "Summary")]
 
 
-def charts(document, sheet):
-    """The figures of each series, by the chart's name."""
-    drawn = {shape.Name: shape.Model for shape in document.shapes(sheet) if shape.ShapeType.endswith("OLE2Shape")}
-    return {
-        name: [
-            list(series.DataSequences[0].Values.Data)
-            for kind in chart.FirstDiagram.CoordinateSystems[0].ChartTypes
-            for series in kind.DataSeries
-        ]
-        for name, chart in drawn.items()
-    }
-
-
 def test_solve_puts_the_cheapest_plan_into_the_open_workbook_and_share_sends_it(shipped, tmp_path):
     with shipped("Linie für Öfen=工程.xlsm") as document:
         document.connect_add_in()
@@ -87,14 +46,14 @@ def test_solve_puts_the_cheapest_plan_into_the_open_workbook_and_share_sends_it(
         type_line(document, SMALL_LINE)
         assert notices(document) == [True, True]
 
-        search(document, "Solve")
+        document.search("Solve")
         assert document.status.startswith("Solved: 65.00 per unit, with 2 stations and 1 test.")
         assert below(document, "Summary", "Cost per unit") == pytest.approx(65)
         placed = [(row[0], row[3]) for row in document.rows("Assignments") if isinstance(row[0], float)]
         assert placed == [(1, "a"), (1, "b"), (2, "c"), (2, "V")]
         for sheet in ("Summary", "Stations"):
-            assert [[10, 7], [0, 3], [10, 10]] in charts(document, sheet).values()
-        assert len(charts(document, "Summary")) == 2
+            assert [[10, 7], [0, 3], [10, 10]] in document.charts(sheet).values()
+        assert len(document.charts("Summary")) == 2
         assert [shape.Name for shape in document.shapes("Line")] == ["LBQ Picture"]
         assert notices(document) == [False, False]
 
@@ -113,7 +72,7 @@ def test_the_button_and_the_command_give_the_same_sheets_even_after_some_were_de
     cost.Value = 100
     for name in ("Summary", "Stations"):
         document.uno.Sheets.removeByName(name)
-    search(document, "Solve")
+    document.search("Solve")
 
     with FileBook(shutil.copy(template_path(), tmp_path / "file.xlsm")) as file:
         file.edit("Costs", [Block((cost.CellAddress.Row + 1, cost.CellAddress.Column + 1), [[100]])])
@@ -125,7 +84,7 @@ def test_the_button_and_the_command_give_the_same_sheets_even_after_some_were_de
             assert live == file.read(name).cells
     loads = [list(done.outcome.station_loads[column]) for column in ("task_time", "test_time")]
     for sheet in ("Summary", "Stations"):
-        assert loads in [series[:2] for series in charts(document, sheet).values()]
+        assert loads in [series[:2] for series in document.charts(sheet).values()]
 
 
 def test_check_lists_a_mistake_and_update_matrices_makes_room_for_a_new_task(document):
@@ -143,21 +102,6 @@ def test_check_lists_a_mistake_and_update_matrices_makes_room_for_a_new_task(doc
     assert [rows[task][rows[CORNER].index(test)] for task, test in ("aT", "bU", "cV", "aU")] == [1, 1, 1, ""]
 
 
-def test_evaluate_compare_and_scenarios(document):
-    type_line(document, SMALL_LINE | {"Tasks": tasks_at(1, 2, 3), "Scenarios": SCENARIOS})
-    document.press("Evaluate")
-    assert document.status.startswith("Today's line costs 88.00 per unit")  # 3 * 20 + 15 + 8 + 5
-
-    search(document, "Compare")
-    costs = [document.cell("Comparison", method, right=1).Value for method in ("LBQ", "CONF-P", "CONF-KL")]
-    assert costs == pytest.approx([65, 68, 76])
-
-    search(document, "Scenarios")
-    rows = {row[0]: row for row in document.rows("Scenario results")}
-    assert all(pytest.approx(cost) in rows[name] for name, cost in SCENARIO_COSTS.items())
-    assert document.status.startswith("Solved 4 of 6 scenarios")
-
-
 def start_long_search(document):
     type_line(document, hard_line())
     document.cell("Settings", "Time limit", right=1).Value = 600
@@ -165,7 +109,7 @@ def start_long_search(document):
     wait_for(lambda: re.match(r"Solving: best cost .*gap .* of 600 s", document.status), "progress")
 
 
-def test_a_long_search_leaves_the_workbook_free_runs_once_and_stops_with_its_best_plan(document, shipped):
+def test_a_long_search_leaves_the_workbook_free_runs_once_and_stops_even_after_save_as(document, shipped):
     office = document.office
     start_long_search(document)
     (worker,) = office.workers()
@@ -174,6 +118,7 @@ def test_a_long_search_leaves_the_workbook_free_runs_once_and_stops_with_its_bes
     document.press("Check")
     assert "still running" in (office.folder / "alert.txt").read_text("utf-8")
 
+    document.save_as("renamed.xlsm")
     with shipped("other.xlsm") as other:
         before = other.status, other.rows("Assignments")
         document.press("Stop")
@@ -192,12 +137,27 @@ def test_the_worker_ends_when_its_workbook_is_closed(document):
     assert any("No results were written. " in log for log in logs)
 
 
-def test_without_the_set_up_a_button_and_a_function_each_say_so_plainly(shipped):
+def test_a_missing_add_in_is_told_from_other_failures(shipped):
     with shipped() as document:
-        shown = 'Range("lbq_status").Value = LBQ_NOT_SET_UP'
-        document.replace_vba('MsgBox LBQ_NOT_SET_UP, vbInformation, "lbq-xl"', shown)
+        document.show_messages_as_status()
         document.click("Solve")
         assert document.status.startswith("Excel is not connected to lbq-xl on this computer yet.")
         cell = document.sheet("Start").getCellRangeByName("H1")
         cell.Formula = "=LBQ_DEFECT_RATE(0.1)"
         assert cell.String == "The LBQ worksheet functions need Excel for Windows."
+
+        document.replace_vba('Workbooks("xlwings.xlam")', 'Workbooks("line.xlsm")')  # now it is there
+        document.replace_vba(ADD_IN_CALL, 'Err.Raise 53, , "File not found: xlwings64.dll"')
+        document.click("Solve")
+        assert document.status == "Excel could not run lbq-xl. Error 53: File not found: xlwings64.dll"
+        document.replace_vba('53, , "File not found: xlwings64.dll"', '70, , "Permission denied"')
+        document.click("Solve")
+        assert re.search("Defender.*child processes.*command line still works.*Error 70", document.status)
+
+
+def test_the_cost_of_a_plan_sends_every_input_sheet_along(document):
+    document.replace_vba("Private Function InputCells", "Public Function InputCells", "LbqFunctions")
+    document.cell("Costs", "Station cost", right=1).Value = 4321
+    sent = {name: cells for name, _, cells in document.office.application.Run("'line.xlsm'!InputCells")}
+    assert set(sent) == set(LINE_SHEETS)
+    assert ("Station cost", 4321) in [row[:2] for row in sent["Costs"]]

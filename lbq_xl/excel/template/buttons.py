@@ -10,7 +10,7 @@ from lbq_xl.sheets.grid import Position
 
 _VML = "application/vnd.openxmlformats-officedocument.vmlDrawing"
 _FIRST_SHAPE_ID = 1025
-_MARGIN, _WIDTH, _HEIGHT = 4, 132, 33  # in pixels, within one cell
+_MARGIN, _WIDTH, _HEIGHT, _MAIN_HEIGHT = 4, 132, 33, 50  # in pixels, within one cell
 
 _DRAWING = """<xml xmlns:v="urn:schemas-microsoft-com:vml" xmlns:o="urn:schemas-microsoft-com:office:office"
  xmlns:x="urn:schemas-microsoft-com:office:excel">
@@ -28,7 +28,7 @@ _SHAPE = """<v:shape id="_x0000_s{id}" type="#_x0000_t201" o:button="t" fillcolo
 <v:fill color2="buttonFace [67]" o:detectmouseclick="t"/>
 <o:lock v:ext="edit" rotation="t"/>
 <v:textbox style="mso-direction-alt:auto" o:singleclick="f">
-<div style="text-align:center"><font face="{font}" size="220" color="#{colour}">{caption}</font></div>
+<div style="text-align:center"><font face="{font}" size="{size}" color="#{colour}">{caption}</font></div>
 </v:textbox>
 <x:ClientData ObjectType="Button">
 <x:Anchor>{column}, {margin}, {row}, {margin}, {column}, {right}, {row}, {bottom}</x:Anchor>
@@ -58,18 +58,20 @@ def add_buttons(package: Package, sheet: str, buttons: Sequence[Button]) -> None
 
 
 def _shape(order: int, button: Button) -> str:
+    height = _MAIN_HEIGHT if button.is_main else _HEIGHT
     return _SHAPE.format(
         id=_FIRST_SHAPE_ID + order,
         order=order + 1,
         caption=f"<b>{escape(button.caption)}</b>" if button.is_main else escape(button.caption),
         macro=button.macro,
         font=theme.FONT,
+        size=360 if button.is_main else 220,
         colour=theme.NAVY,
         row=button.cell[0] - 1,
         column=button.cell[1] - 1,
         margin=_MARGIN,
         right=_MARGIN + _WIDTH,
-        bottom=_MARGIN + _HEIGHT,
+        bottom=_MARGIN + height,
         width=_WIDTH * 0.75,
-        height=_HEIGHT * 0.75,
+        height=height * 0.75,
     )

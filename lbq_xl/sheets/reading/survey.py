@@ -232,7 +232,7 @@ def _note_synonym(label: Cell, found: Found, table: Table, notes: Notes) -> None
         if meant and meant not in found.headers:
             notes.error(f"the column {quoted(label.text)} would be ignored. Head it {table[meant].header}.", label)
     elif field in ("predecessors", "successors") and "predecessors" not in found.headers:
-        remedy = "Head it Predecessors" if field == "predecessors" else "Let lbq import turn it into Predecessors"
+        remedy = "Head it Predecessors" if field == "predecessors" else "Let Import turn it into Predecessors"
         notes.error(f"the column {quoted(label.text)} would be ignored. {remedy}, or add that column.", label)
     elif field_hinted(label.text) == "predecessors" and re.search(r"\b\d$|^\d", label.text):
         notes.error(f"the column {quoted(label.text)} would be ignored. List all predecessors in one cell.", label)

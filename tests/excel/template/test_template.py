@@ -104,7 +104,7 @@ def test_the_example_reads_without_a_warning_and_has_the_papers_tests_and_cost_l
 def test_it_opens_on_start_with_the_example_solved_and_marked(workbook):
     assert workbook.active.title == workbook.sheetnames[0] == "Start"
     assert [sheet.title for sheet in workbook if sheet.sheet_view.tabSelected] == ["Start"]
-    assert re.match(r".*illustrative data\. Solved: .* No plan is cheaper", workbook["Start"]["B14"].value)
+    assert re.match(r".*illustrative data\. Solved: .* No plan is cheaper", workbook["Start"]["B6"].value)
     assert {"Summary", "Assignments", "Stations", "Inspections", "Cost breakdown"} <= set(workbook.sheetnames)
 
 
@@ -112,7 +112,8 @@ def test_each_button_runs_a_macro_of_its_name(package):
     (drawing,) = package.related(package.sheets()["Start"], "vmlDrawing").values()
     shapes = ElementTree.fromstring(package.parts[drawing]).findall("{*}shape")
     bound = {"".join(shape.find(".//font").itertext()): shape.findtext(".//{*}FmlaMacro") for shape in shapes}
-    captions = ["Solve", "Stop", "Check", "Update matrices", "Evaluate", "Compare", "Scenarios", "Share"]
+    captions = ["Solve", "Stop", "New workbook", "Import", "Update matrices", "Check"]
+    captions += ["Evaluate", "Compare", "Scenarios", "Frontier", "Keep this plan", "Share"]
     assert bound == {caption: f"[0]!Lbq{caption.title().replace(' ', '')}" for caption in captions}
     macros = re.findall(r"Public Sub (\w+)\(\)", modules_of(template_path())["LbqButtons"])
     assert set(bound.values()) <= {f"[0]!{macro}" for macro in macros}
