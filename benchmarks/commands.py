@@ -18,7 +18,7 @@ from statistics import median
 
 import lbq_xl
 from benchmarks.generators import generated
-from benchmarks.harness import parser_for, run, table_head, table_row
+from benchmarks.harness import on_one_core, parser_for, run, table_head, table_row
 from lbq_xl import solvers
 from lbq_xl.actions.pools import in_processes, on_cluster
 
@@ -89,7 +89,7 @@ def sweep(options):
 
     line = generated("narrow-25")
     jobs = {
-        row: partial(_on_one_core, replace(line, cycle_time=160 + 2 * row), options.time_limit or 30)
+        row: partial(on_one_core, replace(line, cycle_time=160 + 2 * row), options.time_limit or 30)
         for row in range(32)
     }
 
@@ -110,10 +110,6 @@ def sweep(options):
         table_row(name, f"{one:.1f}", f"{two:.1f}", f"{one / two:.2f}", f"{proved} of {len(jobs)}")
         met[f"{name}: every scenario has a plan"] = len(results) == len(jobs)
     return met
-
-
-def _on_one_core(line, time_limit, **_):
-    return solvers.solve(line, time_limit=time_limit, cores=1)
 
 
 if __name__ == "__main__":

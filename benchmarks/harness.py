@@ -13,7 +13,7 @@ from pathlib import Path
 
 import psutil
 
-from lbq_xl import Line, Plan
+from lbq_xl import Line, Plan, solvers
 from lbq_xl.line.results import OPTIMAL_GAP, relative_gap
 from tests.solvers import definitions
 
@@ -80,6 +80,11 @@ class Process:
 def solved(line, seconds, solver="auto", python=None):
     with Process(python) as process:
         return process.solve(line, seconds, solver)
+
+
+def on_one_core(line, seconds, **_):
+    """A job for a pool. It is here because a worker cannot import the script that is being run."""
+    return solvers.solve(line, time_limit=seconds, cores=1)
 
 
 def _plain(record):
