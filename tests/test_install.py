@@ -63,7 +63,7 @@ def test_once_installed_it_solves_the_example_and_then_the_solved_file(tmp_path,
     assert Path(where.strip()).resolve().is_relative_to((tmp_path / "environment").resolve())
     assert run(scripts / "lbq", "--version", folder=tmp_path).split() == ["lbq-xl", __version__]
 
-    run(scripts / "lbq", "new", "a.xlsm", folder=tmp_path)
+    run(scripts / "lbq", "new", "a.xlsm", "--example", "paper", folder=tmp_path)
     first, second = (json.loads(run(scripts / "lbq", "solve", "a.xlsm", "--json", folder=tmp_path)) for _ in range(2))
     assert (first["status"], len(first["tasks"])) == ("optimal", 18)
     assert second["total_cost"] == approx(first["total_cost"], rel=1e-9)

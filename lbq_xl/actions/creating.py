@@ -70,8 +70,7 @@ def write_example(book: FileBook, example: Example) -> None:
     book.edit(SCENARIOS.name, [Block((HEADER_ROW + 1, 1), table_rows(SCENARIO_COLUMNS, example.scenarios))])
     _set_example_note(
         book,
-        f"The example is illustrative data: {example.about}.\n"
-        "Type over it and clear its marks on OT, H, PR and CP, or press New workbook for an empty one.",
+        f"The example is illustrative data: {example.about}.\nFor your own line, press New workbook or Import.",
     )
 
 

@@ -3,4 +3,4 @@
 from lbq_xl.examples import appliance, mixed, paper
 
 EXAMPLES = {"appliance": appliance.EXAMPLE, "mixed": mixed.EXAMPLE, "paper": paper.EXAMPLE}
-IN_TEMPLATE = "paper"
+IN_TEMPLATE = "appliance"

@@ -1,4 +1,4 @@
-"""The espresso machine again, with costs of the size that a domestic appliance has, and tests that miss and overlap.
+"""The espresso machine again, with the costs of one that sells for about 900, and tests that miss and overlap.
 
 A station at 57 an hour makes a unit every 190 seconds, so it costs 3. A repair in the line is some minutes at a bench,
 one after the final test means opening the case, and a failure in the field is a return or, if electrical, far more.

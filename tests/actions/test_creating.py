@@ -12,11 +12,11 @@ from lbq_xl.actions.results import current_pages
 from lbq_xl.actions.sharing import share
 from lbq_xl.books.file import FileBook
 from lbq_xl.books.inputs import input_grids, read_inputs
-from lbq_xl.examples import paper as example
+from lbq_xl.examples import mixed, paper
 from lbq_xl.line.model import Inspection, Line, Rule, Task
 from lbq_xl.line.problems import FileError, InputError
 from lbq_xl.sheets.page import Block
-from lbq_xl.sheets.reading import read_line
+from lbq_xl.sheets.reading import read_line, read_scenarios
 
 EVERYTHING = Line(
     tasks=[
@@ -57,12 +57,29 @@ def test_a_new_workbook_is_the_template(tmp_path):
     assert (tmp_path / "a.xlsm").read_bytes() == template_path().read_bytes()
 
 
+def test_the_papers_example_is_solved_and_marked_and_has_its_tests_and_cost_levels(tmp_path):
+    new_workbook(tmp_path / "a.xlsm", example="paper")
+    with FileBook(tmp_path / "a.xlsm") as book:
+        reading, start = read_inputs(book), " ".join(map(str, book.read("Start").cells.values()))
+    assert (reading.line, list(reading.problems)) == (paper.LINE, [])
+    assert "illustrative data. Solved: " in start
+    # Table 4
+    assert [test.time for test in reading.line.tests] == [72, 56, 47, 34, 71, 79, 38, 65, 66, 53, 30, 49, 65, 45]
+    assert " ".join(",".join(test.checks) for test in reading.line.tests) == (
+        "2,3,5 7,9,11 2,3 8,16 13,14,15,17 2,3,4,5 4,6 10,11,12,15 6,12,13 6,7,8 15,17 10,11 5,7,9 15,16,17"
+    )
+    # Table 3, on a station cost of 523 and the position cost of 300 that task 7 has for T1
+    lines = [scenario.reading.line for scenario in read_scenarios(reading)]
+    levels = [(line.station_cost, round(line.tests[0].position_costs["7"], 6)) for line in lines]
+    assert levels == [(station, position) for station in (156.9, 523, 2092) for position in (30, 300, 1200)]
+
+
 def test_a_blank_workbook_has_the_macros_and_no_trace_of_the_example(blank):
     with zipfile.ZipFile(blank) as made, zipfile.ZipFile(template_path()) as template:
         assert made.read("xl/vbaProject.bin") == template.read("xl/vbaProject.bin")
         assert not [name for name in made.namelist() if name.endswith(".png")]
         text = b"".join(made.read(name) for name in made.namelist() if name.endswith(".xml")).decode().lower()
-    assert [word for word in ("boiler", "espresso", "low station", "out of date") if word in text] == []
+    assert [word for word in ("boiler", "espresso", "peak season", "out of date") if word in text] == []
 
 
 def test_the_empty_charts_of_a_blank_workbook_have_names_for_their_series(blank):
@@ -90,7 +107,7 @@ def test_a_blank_workbook_has_no_results_until_it_is_filled_in_and_solved(blank,
 
 @pytest.mark.parametrize(
     "line",
-    [EVERYTHING, PLAIN, example.LINE, Line(PLAIN.tasks, goal="shortest cycle", max_stations=2)],
+    [EVERYTHING, PLAIN, mixed.EXAMPLE.line, Line(PLAIN.tasks, goal="shortest cycle", max_stations=2)],
     ids=["everything", "plain", "example", "no cycle time"],
 )
 def test_a_line_reads_back_as_it_was_written(line, tmp_path):

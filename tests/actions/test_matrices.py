@@ -7,7 +7,7 @@ from lbq_xl.actions.creating import new_workbook, template_path
 from lbq_xl.actions.matrices import update_matrices
 from lbq_xl.books.file import FileBook
 from lbq_xl.books.inputs import input_grids
-from lbq_xl.examples.paper import LINE
+from lbq_xl.examples.appliance import EXAMPLE
 from lbq_xl.line.problems import InputError
 from lbq_xl.sheets.page import Block
 from lbq_xl.sheets.reading import read_line
@@ -35,7 +35,7 @@ def test_sorting_the_lists_moves_the_marks_and_outdates_nothing(example):
     cells = example.read("CP").cells
     assert (cells[5, 1], cells[4, 3], cells[3, 3]) == ("18", "T14", "High-voltage insulation test")
     line = read_line(input_grids(example)).line
-    for test in LINE.tests:
+    for test in EXAMPLE.line.tests:
         read = line.test_by_id[test.id]
         assert (set(read.checks), set(read.hidden_by)) == (set(test.checks), set(test.hidden_by))
         assert read.position_costs == test.position_costs

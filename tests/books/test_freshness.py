@@ -135,7 +135,7 @@ def solved(tmp_path_factory):
 def calculated(solved):
     """Each edited workbook as LibreOffice saves it."""
     cases = {name: (solved, edits) for name, edits in (OUTDATING | HARMLESS).items()}
-    cases |= {"template": (template_path(), {}), "template with a rule": (template_path(), {"Rules!A5": "Apart"})}
+    cases |= {"template": (template_path(), {}), "template with a rule": (template_path(), {"Rules!A6": "Apart"})}
     real = with_results(solved.with_stem("real"), test_real_lines.SHEETS, 2)
     cases |= {name: (real, edits) for name, edits in OUTDATING_A_REAL_LINE.items()}
     cases["a note on a model"] = real, {"Models!C2": "mine", "Equipment!D2": "hired"}

@@ -28,6 +28,8 @@ def type_line(document, sheets):
         document.paste(name, headers[name], rows)
     for name in ("H", "PR", "CP"):
         document.paste(name, CORNER, [[CORNER]])
+    document.paste("Rules", "Rule", [["Rule", "Tasks", "Tests", "From station", "To station"]])
+    document.cell("Settings", "Repeat checks", right=1).String = "No"
 
 
 def below(document, sheet, label):

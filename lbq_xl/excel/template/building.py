@@ -2,7 +2,6 @@
 
 import re
 import tempfile
-from collections.abc import Mapping
 from pathlib import Path
 
 import excelize
@@ -10,8 +9,9 @@ import excelize
 from lbq_xl.actions import scenarios, solving, wording
 from lbq_xl.actions.creating import mark_as_example, write_example
 from lbq_xl.actions.memory import Record, as_result, keep, recall
-from lbq_xl.actions.results import republish
+from lbq_xl.actions.results import current_pages, republish
 from lbq_xl.books.file import FileBook
+from lbq_xl.books.inputs import read_inputs
 from lbq_xl.books.xlsx.package import Package, element
 from lbq_xl.books.xlsx.styles import styles_part, with_fonts_in_order
 from lbq_xl.examples import EXAMPLES, IN_TEMPLATE
@@ -19,9 +19,13 @@ from lbq_xl.excel.template.buttons import add_buttons
 from lbq_xl.excel.template.input_sheets import add_input_sheets
 from lbq_xl.excel.template.macros import add_macros
 from lbq_xl.excel.template.start import BUTTONS, START, add_start
+from lbq_xl.line.problems import InputError
 from lbq_xl.sheets import layout
 from lbq_xl.sheets.number_formats import MONEY_FORMAT
 from lbq_xl.sheets.page import Block, Page
+from lbq_xl.sheets.report.comparison import COMPARISON
+from lbq_xl.sheets.report.scenarios import SCENARIO_RESULTS
+from lbq_xl.version import VERSION
 
 Records = dict[str, Record]
 """What a workbook remembers of its solves: the plans, their proofs, and when they were made."""
@@ -29,12 +33,14 @@ Records = dict[str, Record]
 # The first avoids the add-in's failure on OneDrive paths. The interpreter belongs in the user's own settings.
 _XLWINGS_SETTINGS = (("ADD_WORKBOOK_TO_PYTHONPATH", "false"), ("USE UDF SERVER", "False"), ("SHOW CONSOLE", "False"))
 _WINDOW = '<workbookView xWindow="0" yWindow="0" windowWidth="24000" windowHeight="14000" tabRatio="900"'
-_CLOCK_READINGS = ("at", "seconds")
+_TIME_LIMIT = 600.0  # so that a busy machine proves the same results
 
 
 def solved_example() -> Records:
     """Press Compare and Scenarios on the example."""
     with tempfile.TemporaryDirectory() as folder, FileBook(_unsolved(Path(folder))) as book:
+        row, column = read_inputs(book).survey.named["time_limit"].position
+        book.edit(layout.SETTINGS.name, [Block((row, column), [[_TIME_LIMIT]])])
         solving.compare(book)
         scenarios.sweep(book, processes=1)
         return recall(book)
@@ -45,11 +51,15 @@ def recorded_in(workbook: Path) -> Records:
         return recall(book)
 
 
-def without_clock(record: object) -> object:
-    """What two solves of one line have in common."""
-    if isinstance(record, Mapping):
-        return {key: without_clock(value) for key, value in record.items() if key not in _CLOCK_READINGS}
-    return [without_clock(item) for item in record] if isinstance(record, list) else record
+def are_current(records: Records) -> bool:
+    """Whether these are this version's results of the example as it is now."""
+    with tempfile.TemporaryDirectory() as folder, FileBook(_unsolved(Path(folder))) as book:
+        keep(book, records)
+        try:
+            pages = {page.name for page in current_pages(book, read_inputs(book))}
+        except InputError:
+            return False
+    return {COMPARISON, SCENARIO_RESULTS} <= pages and records["plan"]["version"] == VERSION
 
 
 def build(records: Records) -> bytes:

@@ -15,11 +15,11 @@ from lbq_xl.actions.memory import as_result
 from lbq_xl.books.file_reader import FileReader
 from lbq_xl.books.inputs import input_grids
 from lbq_xl.books.xlsx.package import TYPES, Package, relations_part
-from lbq_xl.examples import paper as example
+from lbq_xl.examples.appliance import EXAMPLE
 from lbq_xl.excel.template import building
 from lbq_xl.excel.template.macros import SOURCES
 from lbq_xl.sheets import layout
-from lbq_xl.sheets.reading import read_line, read_scenarios
+from lbq_xl.sheets.reading import read_line
 from lbq_xl.version import VERSION
 
 REBUILD = "workbook_template.xlsm is out of date. Run: python -m lbq_xl.excel.template"
@@ -76,29 +76,28 @@ def test_the_results_in_it_are_those_of_solving_it_today(records):
     """By cost, since another machine may find another plan that is as cheap."""
     with FileReader(template_path()) as book:
         grids = input_grids(book)
-    now, plan = solvers.compare(read_line(grids).line), records["plan"]
-    recorded = [as_result(record, example.LINE) for record in (plan["result"], *plan["baselines"])]
+    now, plan = solvers.compare(read_line(grids).line, time_limit=600), records["plan"]
+    recorded = [as_result(record, EXAMPLE.line) for record in (plan["result"], *plan["baselines"])]
     costs = [result.total_cost for result in (now.lbq, now.conf_p, now.conf_kl)]
-    assert [result.total_cost for result in recorded] == pytest.approx(costs), REBUILD
-    assert (recorded[0].status, plan["version"]) == ("optimal", VERSION), REBUILD
+    assert [result.total_cost for result in recorded] == pytest.approx(costs), f"{REBUILD} --solve"
+    assert ({result.status for result in recorded}, plan["version"]) == ({"optimal"}, VERSION), REBUILD
 
 
-def test_the_example_reads_without_a_warning_and_has_the_papers_tests_and_cost_levels():
+def test_the_example_reads_without_a_warning():
     with FileReader(template_path()) as book:
         grids = input_grids(book)
         assert book.names()["lbq_format"] == "2"
     reading = read_line(grids)
-    assert (reading.line, list(reading.problems)) == (example.LINE, [])
-    assert (len(reading.line.tasks), reading.line.rules) == (18, ())
-    # Table 4
-    assert [test.time for test in reading.line.tests] == [72, 56, 47, 34, 71, 79, 38, 65, 66, 53, 30, 49, 65, 45]
-    assert " ".join(",".join(test.checks) for test in reading.line.tests) == (
-        "2,3,5 7,9,11 2,3 8,16 13,14,15,17 2,3,4,5 4,6 10,11,12,15 6,12,13 6,7,8 15,17 10,11 5,7,9 15,16,17"
-    )
-    # Table 3, on a station cost of 523 and the position cost of 300 that task 7 has for T1
-    lines = [scenario.reading.line for scenario in read_scenarios(reading)]
-    levels = [(line.station_cost, round(line.tests[0].position_costs["7"], 6)) for line in lines]
-    assert levels == [(station, position) for station in (156.9, 523, 2092) for position in (30, 300, 1200)]
+    assert (reading.line, list(reading.problems)) == (EXAMPLE.line, [])
+
+
+def test_in_the_example_stations_tests_and_defects_all_matter_and_both_safety_tests_run(records):
+    result = as_result(records["plan"]["result"], EXAMPLE.line)
+    costs, total = result.costs, result.total_cost
+    assert min(costs.stations, costs.inspection, costs.external_failure + costs.inline_repair) > total / 10
+    run = {EXAMPLE.line.test_by_id[test].description for test in result.plan.tests}
+    assert run > {"Earth continuity test", "High-voltage insulation test"}
+    assert result.defective_ppm > 0
 
 
 def test_it_opens_on_start_with_the_example_solved_and_marked(workbook):
@@ -217,3 +216,10 @@ def test_rebuilding_keeps_the_date_of_results_that_are_still_the_same(records, t
     monkeypatch.setattr(command, "solved_example", lambda: later)
     command.main()
     assert building.recorded_in(copy) == records
+    command.main(solve=True)
+    assert building.recorded_in(copy) == later
+
+
+@pytest.mark.parametrize("topic", ["plan", "scenarios"])
+def test_results_of_another_example_are_not_kept(records, topic):
+    assert not building.are_current(records | {topic: records[topic] | {"inputs": "other"}})
