@@ -9,7 +9,7 @@ from itertools import islice
 from lbq_xl.line.problems import InputError, Problem
 from lbq_xl.line.ranges import MOST_TASKS, MOST_TESTS
 from lbq_xl.sheets.grid import Grid, Position
-from lbq_xl.sheets.layout import Input, Table
+from lbq_xl.sheets.layout import LISTS, Input, Table
 from lbq_xl.sheets.reading.cells import Cell, Notes, quoted
 from lbq_xl.sheets.reading.named_columns import limit_column, model_column
 from lbq_xl.sheets.reading.words import Names, is_dash, key, name_and_unit, seconds_in
@@ -20,6 +20,7 @@ Row = Mapping[str, Cell]
 _MOST_TITLE_ROWS = 200
 _MOST_NAMED_ROWS = 3 * MOST_TASKS  # with room for headings and subtotals; more are refused unread
 _UNIT_HEADERS = {"unit", "timeunit", "uom", "unite", "einheit", "zeiteinheit", "unidad", "unita"}
+_MEASURED = {"time", *(table.inputs[1].field for table in LISTS)}
 _MAY_BE_SHARED = ("current_station", "description", "equipment", "choice", "option")
 _SURELY_MEANT, _PERHAPS_MEANT = 0.88, 0.75
 
@@ -161,9 +162,9 @@ def rows_under(headers: Row, first: str, notes: Notes) -> list[Row]:
 
 def _units_in(filled: Row, first: str) -> dict[str, str]:
     """The units in a row such as `(s) | % | €` straight under the headers."""
-    if "time" not in filled or (first in filled and not _names_no_unit(filled[first])):
+    if _MEASURED.isdisjoint(filled) or (first in filled and not _names_no_unit(filled[first])):
         return {}
-    if any(not isinstance(cell.value, str) or any(map(str.isdigit, cell.text)) for cell in filled.values()):
+    if any(not isinstance(cell.value, str) or any(map(str.isdecimal, cell.text)) for cell in filled.values()):
         return {}
     return {field: cell.text.casefold().strip("()[]") for field, cell in filled.items()}
 

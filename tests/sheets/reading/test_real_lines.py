@@ -94,6 +94,12 @@ def test_a_task_needs_no_plain_time_once_every_model_has_its_own():
     assert "Tasks!B3: task 2 has no time" in str(read({"Tasks!B3": None}).problems[0])
 
 
+def test_the_lists_may_have_a_row_of_units():
+    units = {"Models": [None, "%"], "Equipment": ["-", "(€)"], "Limits": [None, "[m²]"]}
+    reading = read(**{name: [SHEETS[name][0], row, *SHEETS[name][1:]] for name, row in units.items()})
+    assert (reading.line, list(reading.problems)) == (replace(REAL, models={"Base": 3, "Pro": 1}), [])
+
+
 def test_shares_may_be_percentages():
     assert read({"Models!B2": percent(0.75), "Models!B3": "25%"}).valid_line.models == {"Base": 0.75, "Pro": 0.25}
     assert read({"Models!B2": percent(1), "Models!B3": 0}).valid_line.models == {"Base": 1, "Pro": 0}
