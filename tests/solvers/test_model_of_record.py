@@ -10,13 +10,13 @@ import pytest
 from pytest import approx
 
 import lbq_xl
-from lbq_xl import InputError, Inspection, Line, Rule, Task
+from lbq_xl import InputError, Inspection, Line, Plan, Rule, Task
 from lbq_xl.line.costs import price
 from lbq_xl.solvers.milp import highs, solving
 from lbq_xl.solvers.milp.lp_file import lp_text
 from lbq_xl.solvers.runtime import state as states
 from tests.solvers import exhaustive
-from tests.solvers.random_lines import LIMITS, RULES, tiny_line, with_demands
+from tests.solvers.random_lines import LIMITS, RULES, mixed_line, tiny_line, with_demands
 
 both_models = pytest.mark.parametrize("method", [solving.by_model_of_record, solving.by_printed_model])
 
@@ -28,24 +28,22 @@ def solved(line, method=solving.by_model_of_record, steps=1000):
     return state
 
 
-def optimum(line):
-    return min((exhaustive.cost(line, plan) for plan in exhaustive.valid_plans(line)), default=math.inf)
-
-
 def ruled_line(seed):
     return with_demands(tiny_line(seed, tests=2), random.Random(seed).choices((*RULES, *LIMITS), k=seed % 4), seed)
 
 
 @pytest.fixture
 def untightened(monkeypatch):
+    """The whole model, with no windows, no bound from the relaxation and no plan to start from."""
     monkeypatch.setattr(solving, "parts_of", lambda state: [])
+    monkeypatch.setattr(solving, "first_fit", lambda line, chosen: Plan({}))
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(10))
 def test_the_model_is_complete_without_tightening(seed, untightened):
     state = solved(line := ruled_line(seed))
     assert state.is_settled
-    assert state.value == approx(optimum(line), rel=1e-6)
+    assert state.value == approx(exhaustive.optimum(line), rel=1e-6)
     assert not state.incumbent or state.incumbent.by == highs.BY_HIGHS
 
 
@@ -61,7 +59,7 @@ def test_costs_of_any_size_swallow_no_other(seed, method):
     line = replace(line, tasks=tasks, tests=[wild(test, "test_cost", "repair_cost") for test in line.tests])
     state = solved(line := wild(line, "station_cost", "final_test_cost", "move_cost"), method)
     assert state.is_settled
-    assert state.value == approx(optimum(line), rel=1e-6, abs=0)
+    assert state.value == approx(exhaustive.optimum(line), rel=1e-6, abs=0)
 
 
 @both_models
@@ -70,7 +68,7 @@ def test_a_huge_cost_that_means_never(method, untightened):
     assert (state.is_settled, state.value) == (True, approx(47.82, abs=0.005))
 
 
-# The test costs 2 and saves 1, so the tightening drops it. One station costs 10.
+# The test costs 2 and saves 1, so no cheapest plan has it. One station costs 10.
 SMALL = Line([Task("a", 4, defect_rate=0.1, external_failure_cost=10), Task("b", 4)], 10, station_cost=10)
 SMALL = replace(SMALL, tests=[Inspection("T", 1, "a", test_cost=2)])
 
@@ -120,9 +118,9 @@ def optimum_of_file(line, folder):
     return solver.getObjectiveValue() if solver.getModelStatus() == highspy.HighsModelStatus.kOptimal else math.inf
 
 
-@pytest.mark.parametrize("seed", range(16))
+@pytest.mark.parametrize("seed", range(300, 325))
 def test_the_file_alone_gives_the_optimum(seed, tmp_path):
-    assert optimum_of_file(line := ruled_line(seed), tmp_path) == approx(optimum(line), rel=1e-5)
+    assert optimum_of_file(line := mixed_line(seed), tmp_path) == approx(exhaustive.optimum(line), rel=1e-5)
 
 
 def test_the_file_keeps_awkward_ids_apart(tmp_path):

@@ -109,7 +109,7 @@ def equipment(m: Cumulative) -> Rows:
     """Each operator has a set of each kind that the station needs. Max equipment per station too."""
     for s in m.stations:
         here = m.candidates(s)
-        kinds = {kind: m.fraction("equipped", s, kind, 1) for kind in equipment_of(m.operations[op] for op in here)}
+        kinds = {kind: m.fraction("equipped", s, kind, 1) for kind in equipment_of(m.order.works(here))}
         for op, at in here.items():
             sets = range(1, min(m.order.operators_alone[op], m.order.most_operators) + 1)
             yield from (at <= m.fraction("equipped", s, kind, r) for kind in m.operations[op].equipment for r in sets)

@@ -12,8 +12,10 @@ Cases = Mapping[_S, Expression]
 """For each thing that may be the case, 1 if it is. Exactly one is."""
 Step = Sequence[tuple[Expression, Callable[[_S], _S]]]
 """Decisions of which at most one is taken, and what each makes of the case so far."""
+Terms = list[tuple[float, Expression]]
+"""A chance, as a sum of constants times shares."""
 
-_MOST_CASES = 4096
+_MOST_FLOWS = 50_000  # of one name in a model
 
 
 class TooManyCasesError(LbqError):
@@ -29,7 +31,9 @@ def cases_after(
         after: dict[_S, Expression] = defaultdict(int)
         staying = dict(cases)
         for branch, (decision, change) in enumerate(step):
-            if isinstance(decision, int) or len(cases) == 1:
+            if len(cases) == 1:
+                flows = [decision]
+            elif isinstance(decision, int):
                 flows = [decision * share for share in cases.values()]
             else:
                 flows = [m.fraction(*name, number, branch, place) for place in range(len(cases))]
@@ -44,23 +48,23 @@ def cases_after(
             if len(cases) > 1:
                 yield share >= 0
         cases = {case: share for case, share in after.items() if not isinstance(share, int) or share}
-        if len(cases) > _MOST_CASES:
+        if len(m.pyomo.component(name[0]) or ()) > _MOST_FLOWS:
             raise TooManyCasesError(
-                f"the model is too large: the tests and options around {name[-1]} combine in over {_MOST_CASES:,} "
-                "ways. Forbid some of the tests that overlap there."
+                f"the model is too large: its tests and options combine in too many ways, as at {name[-1]}. "
+                "Forbid some of the tests that overlap."
             )
     return cases
 
 
 def chance_of_any(
-    m: Model, name: tuple[str, ...], events: Iterable[Sequence[tuple[float, Expression]]], most: float
-) -> Generator[Expression, None, list[tuple[float, Expression]]]:
+    m: Model, name: tuple[str, ...], events: Iterable[Terms], most: float
+) -> Generator[Expression, None, Terms]:
     """Yields rows, and returns terms (chance, share) whose least sum is the chance that any of the events happens.
 
     Each event lists the chances that it may have, with 1 for the one that it has. It adds that chance, less its product
     with the sum so far. The sum is taken to be at most `most`, and kept as a share of that.
     """
-    terms: list[tuple[float, Expression]] = []
+    terms: Terms = []
     so_far: Expression = None
     for number, event in enumerate(filter(None, ([pair for pair in event if pair[0]] for event in events))):
         if so_far is None:

@@ -14,7 +14,7 @@ def cut_near_misses(m: Model, plan: Plan) -> bool:
     line, places, rows = m.line, stations_in(plan), []
     for station in sorted(set(places.values())):
         ops = [op for op, at in places.items() if at == station]
-        works = [m.operations[op] for op in ops]
+        works = m.order.works(ops)
         needed = m.order.most_operators + 1 if limits_passed(line, works) else operators_needed(line, works)
         if not is_set(m.staffed(station, needed)):
             rows += [sum(m.at(op, s) for op in ops) <= len(ops) - 1 + m.staffed(s, needed) for s in m.stations]

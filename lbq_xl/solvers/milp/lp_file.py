@@ -15,7 +15,8 @@ from lbq_xl.solvers.problem.compiling import final_test_choices
 
 _MOST_PLACES = 250_000
 _PREFACE = (
-    "by(X,s) is 1 if task or test X is at station s or an earlier one. A task with none at 1 is at the last station.",
+    "by(X,s) is 1 if task or test X is at station s or an earlier one.",
+    "A task that is always done and has none at 1 is at the last station.",
     "Constraints carry the equation numbers of Carcano and Portioli-Staudacher.",
     "A solver's tolerances may pass a plan that lbq-xl would not: lbq evaluate checks one exactly.",
 )

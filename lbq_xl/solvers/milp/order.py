@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from functools import cached_property, reduce
+from operator import mul
 
 from lbq_xl.line import capacity
 from lbq_xl.line.model import Inspection, Line, Task, per_line
@@ -31,11 +32,14 @@ class Order:
         self.always_done = {as_task(task.id) for task in line.tasks if task.choice is None}
         self.loads = {op: capacity.load_of(line, [work]) for op, work in self.operations.items()}
         self.pace = capacity.pace(line)
-        self.ticks = {op: sum(map(int.__mul__, self.pace.weights, load.ticks)) for op, load in self.loads.items()}
+        self.ticks = {op: sum(map(mul, self.pace.weights, load.ticks)) for op, load in self.loads.items()}
         self.operators_alone = {op: self.pace.operators_for(load) for op, load in self.loads.items()}
-        self.most_operators = most = min(line.max_operators_per_station, line.max_operators or 10**9)
+        self.most_operators = most = line.max_operators_per_station
         if not capacity.adds_operators_anywhere(line):
             self.most_operators = max((r for r in self.operators_alone.values() if r <= most), default=1)
+
+    def works(self, ops: Iterable[str]) -> list[Task | Inspection]:
+        return [self.operations[op] for op in ops]
 
     def listed_before(self, op: str) -> list[str]:
         work = self.operations[op]
@@ -69,7 +73,7 @@ class Order:
         """False only if no station can hold these, whatever else it holds."""
         if sum(self.ticks[op] for op in ops) > self.pace.most_weighted_ticks(self.most_operators):
             return False
-        line, works = self.line, [self.operations[op] for op in ops]
+        line, works = self.line, self.works(ops)
         load = reduce(capacity.Load.plus, (self.loads[op] for op in sorted(ops)))
         return not (
             self.pace.operators_for(load) > self.most_operators

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import pyomo.core as pyo
 
 from lbq_xl.line.results import OPTIMAL_GAP
-from lbq_xl.solvers.milp.first_plan import first_fit
+from lbq_xl.solvers.milp.first_plan import BY_FIRST_FIT, first_fit
 from lbq_xl.solvers.milp.highs import BY_HIGHS, Listener, minimise
 from lbq_xl.solvers.milp.poured import Poured
 from lbq_xl.solvers.milp.tightening import fewest_stations, station_limit
@@ -82,7 +82,7 @@ def _relax(part: Part, relaxation: Poured) -> None:
     part.likeliest = part.counts[0]
     listener = Listener(lambda values: None, part.prove, lambda: not part.is_worth_solving())
     if values := minimise(relaxation, _SHARE_FOR_A_BOUND * state.seconds_left, state.value, listener, is_small=True):
-        state.offer(first_fit(state.line, relaxation.plan(values)), BY_HIGHS)
+        state.offer(first_fit(state.line, relaxation.plan(values)), BY_FIRST_FIT)
         part.likeliest = min(max(round(pyo.value(relaxation.count)), part.counts[0]), part.counts[-1])
 
 

@@ -25,7 +25,7 @@ class Poured(Model):
             inspection.eq03_chosen_tests,
             inspection.eq17_no_task_checked_twice,
             inspection.eq18_19_escapes,
-            inspection.order_of_tests,
+            inspection.one_order_of_tests,
             inspection.eq05_07_repairs,
             rules.require,
             rules.max_defective_ppm,

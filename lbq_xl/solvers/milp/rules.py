@@ -5,7 +5,7 @@ from itertools import permutations, product
 from lbq_xl.line.checker import PPM_TOLERANCE
 from lbq_xl.line.inspection import final_detection, risk
 from lbq_xl.solvers.milp.cases import chance_of_any
-from lbq_xl.solvers.milp.inspection import escapes
+from lbq_xl.solvers.milp.defects import escapes
 from lbq_xl.solvers.milp.order import as_task, operations
 from lbq_xl.solvers.milp.variables import Model, Rows
 

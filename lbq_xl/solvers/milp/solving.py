@@ -8,6 +8,7 @@ from lbq_xl.line.model import Line, Plan
 from lbq_xl.line.problems import LbqError
 from lbq_xl.solvers.milp.cases import TooManyCasesError
 from lbq_xl.solvers.milp.cuts import cut_near_misses, rule_out
+from lbq_xl.solvers.milp.first_plan import BY_FIRST_FIT, first_fit, plainest_choice
 from lbq_xl.solvers.milp.highs import BY_HIGHS, WIDEST_SCALE, Listener, minimise, size_of
 from lbq_xl.solvers.milp.model import SUPPORTED, model_of_record
 from lbq_xl.solvers.milp.parts import Part, parts_of
@@ -18,6 +19,7 @@ from lbq_xl.solvers.problem.features import PAPER, RULES, covering
 from lbq_xl.solvers.runtime.state import SolveState
 
 _MOST_VARIABLES = 60_000  # past this, HiGHS needs gigabytes and gets nowhere
+_MOST_OPERATIONS = 2_500  # past this, so does working out what follows what
 _FEW_VARIABLES = 400
 
 
@@ -35,6 +37,10 @@ def by_model_of_record(state: SolveState, share: float = 1.0) -> Iterator[None]:
     If that settles nothing, as under a rule that only the checker knows, the whole model has the last word.
     """
     line, keep = state.line, (1 - share) * state.seconds_left
+    for final_test in () if state.incumbent else state.bounds:
+        state.offer(first_fit(line, plainest_choice(line, final_test)), BY_FIRST_FIT)
+    if len(line.operations) > _MOST_OPERATIONS:
+        return
     with suppress(TooManyCasesError):  # as with too many variables, the plan and bounds so far stand
         for part in parts_of(state):
             yield
