@@ -1,7 +1,7 @@
 """The model of record: LBQ in Pyomo, stated from the Line alone.
 
 `FAMILIES` lists its constraints, under the paper's equation numbers where the paper has them. Each family yields its
-rows, and pays for its terms of the objective (1).
+rows, and pays for its terms of the objective (1). A new rule is one more function in that list.
 """
 
 from collections.abc import Collection, Mapping
