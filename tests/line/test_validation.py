@@ -71,7 +71,7 @@ def test_a_bad_input_is_one_error_that_points_at_it(line, words, ref):
     ("line", "words"),
     [
         (line_with(limits={"Space": 4}), "the limit Space has no effect"),
-        (line_with(overload_allowance=5), "is 500%. Write 5%"),
+        (line_with(overload_allowance=5), "is 500%, and comes on top"),
         (line_with(test={"time": 55, "time_sd": 5}), "test t can never run: it takes 63.2243 at a service level"),
         (line_with(CLIP | {"time": 61}, SCREWS), "option Clip of the choice Lid is ruled out: task a takes 61"),
     ],

@@ -7,6 +7,8 @@ import pytest
 
 import lbq_xl
 from lbq_xl.line.model import Inspection, Line, Rule, Task
+from lbq_xl.sheets.importing.guess import guess
+from lbq_xl.sheets.importing.options import Options
 from lbq_xl.sheets.importing.task_list import read_task_list
 from tests.sheets.reading.typed_sheets import Shown, clock, grids, read, saved
 
@@ -175,7 +177,8 @@ def test_random_spellings_read_back(first_seed):
         line, book = spelt(seed)
         reading = read(book)
         assert reading.line == line, (seed, [str(problem) for problem in reading.problems])
-        assert read_task_list(list(grids(book).values()), {}).line.tasks == line.tasks, seed
+        sheets = list(grids(book).values())
+        assert read_task_list(guess(sheets, Options()), sheets, Options()).line.tasks == line.tasks, seed
 
 
 @pytest.mark.parametrize("seed", range(300, 315))
