@@ -10,14 +10,14 @@ from lbq_xl.books.file_reader import FileReader
 from lbq_xl.books.inputs import input_grids, input_sheets
 from lbq_xl.books.other_formats import MOST_MB, OtherReader, is_other_format
 from lbq_xl.line.problems import InputError, Problem, listed
-from lbq_xl.sheets.grid import Grid
+from lbq_xl.sheets.grid import MOST_ROWS, Grid
 from lbq_xl.sheets.importing.benchmarks import Benchmark, is_benchmark, read_benchmark
 from lbq_xl.sheets.importing.decoding import Decoded, decoded
-from lbq_xl.sheets.importing.delimited import Delimited, delimited, whole_lines
+from lbq_xl.sheets.importing.delimited import Delimited, delimited, other_cuts
 from lbq_xl.sheets.importing.options import Options
 from lbq_xl.sheets.importing.questions import AmbiguousError, advice
-from lbq_xl.sheets.layout import LINE_SHEETS, TASKS
-from lbq_xl.sheets.reading.cells import quoted
+from lbq_xl.sheets.layout import LINE_SHEETS, TASKS, later_sheets
+from lbq_xl.sheets.reading.cells import Cell, quoted
 
 
 @dataclass(frozen=True)
@@ -43,19 +43,23 @@ def opened(path: Path, options: Options) -> Source:
     data = first_bytes(path, MOST_MB * 2**20 + 1)
     if data.startswith((b"PK\x03\x04", OFFICE_BINARY)):
         with OtherReader(path, data) if is_other_format(data) else FileReader(path) as book:
-            return _workbook(book, options.sheet)
+            source = _workbook(book, options.sheet)
+        if len(source.sheets) == 1 and not options.columns and is_benchmark(lines := _as_text(source.sheets[0])):
+            with naming(path):
+                return Source(path, benchmark=read_benchmark(lines, has_other_links=bool(options.links)))
+        return source
     with naming(path):
         if len(data) > MOST_MB * 2**20:
             raise InputError(f"It is larger than the limit of {MOST_MB} MB. Save the task list alone.")
         text = decoded(data, options.encoding)
         if path.suffix.casefold() in (".alb", ".in2") or is_benchmark(text.text):
-            return Source(path, text=text, benchmark=read_benchmark(text.text))
+            return Source(path, text=text, benchmark=read_benchmark(text.text, has_other_links=bool(options.links)))
         table = delimited(text.text, path.name)
         return Source(path, [table.grid], text=text, table=table)
 
 
 def link_sheets(options: Options) -> list[Grid]:
-    """The sheets of the file of links, if there is one. A line of text may be one cell, as in `1 -> 2`."""
+    """The sheets of the file of links, if there is one. A text is offered in each way that it can be cut."""
     if options.links is None:
         return []
     source = opened(options.links, Options(encoding=options.encoding))
@@ -64,7 +68,7 @@ def link_sheets(options: Options) -> list[Grid]:
         cells = {(row + 1, column): str(name) for row, *pair in rows for column, name in enumerate(pair, 1)}
         return [Grid(options.links.name, cells)]
     if source.text:
-        return [*source.sheets, whole_lines(source.text.text, options.links.name)]
+        return [*source.sheets, *other_cuts(source.text.text, options.links.name)]
     return [replace(sheet, name=f"[{options.links.name}]{sheet.name}") for sheet in source.sheets]
 
 
@@ -82,10 +86,10 @@ def naming(path: Path, notes: Sequence[Problem] = ()) -> Iterator[None]:
 def _workbook(book: FileReader | OtherReader, sheet: str | None) -> Source:
     wanted = _sheet_called(sheet, book.sheet_names()) if sheet else None
     hidden = book.hidden_sheets() - {wanted}
-    ours = {name: own for name, own in input_sheets(book).items() if name in LINE_SHEETS}
+    ours = {name: own for name, own in input_sheets(book).items() if name in {*LINE_SHEETS} - {*later_sheets(1)}}
     is_ours = not wanted and len(ours) > 1 and TASKS.name in ours and ours[TASKS.name] not in hidden
     inputs = input_grids(book) if is_ours else {}
-    read = {grid.name: grid for grid in inputs.values()}
+    read = {grid.name: grid for grid in inputs.values() if grid.cells}
     sheets, notes = [], []
     for name in (name for name in book.sheet_names() if name not in hidden):
         try:
@@ -98,6 +102,12 @@ def _workbook(book: FileReader | OtherReader, sheet: str | None) -> Source:
         names = listed([quoted(name) for name in sorted(hidden)])
         notes.append(advice(f"hidden sheets are skipped: {names}. To read one,", "add --sheet NAME.", "set Sheet"))
     return Source(book.path, sheets, book.sheet_names(), wanted, inputs, notes)
+
+
+def _as_text(sheet: Grid) -> str:
+    """A benchmark that was opened in Excel and saved has no more than two columns."""
+    rows = range(1, min(max(sheet.rows, default=0), MOST_ROWS) + 1) if len(sheet.columns) <= 2 else ()
+    return "\n".join(",".join(Cell(sheet, (row, column)).text for column in sheet.rows.get(row, ())) for row in rows)
 
 
 def _sheet_called(name: str, sheets: Sequence[str]) -> str:

@@ -17,6 +17,7 @@ _IN2_TIME = re.compile(r"(\d{1,15}(?:\.\d{1,15})?)")
 _ALB_TIME = re.compile(rf"(\d{{1,9}})[\s:]+({_NUMBER})")
 _ARC = re.compile(r"(\d{1,9})(?:\s*[,;]\s*|\s+)(\d{1,9})")
 _END_MARK = re.compile(r"-1\s*[,;]?\s*-1\b")
+_WORDS = re.compile(r"\W*[^\W\d]{2}")
 _ALB_SECTIONS = ("number of tasks", "cycle time", "order strength", "task times", "precedence relations")
 
 _Lines = Sequence[tuple[int, str]]
@@ -43,16 +44,17 @@ class Benchmark:
 
 def is_benchmark(text: str) -> bool:
     """Whether it starts with a section of an .alb file, or with the bare numbers of an .IN2 file."""
-    start = [line for _, line in _lines(text[:500])[:2]]
-    if start and start[0].casefold().strip("<>") in _ALB_SECTIONS and _SECTION.fullmatch(start[0]):
+    lines = _lines(text[:500])
+    if lines and lines[0][1].casefold().strip("<>") in _ALB_SECTIONS and _SECTION.fullmatch(lines[0][1]):
         return True
-    return len(start) == 2 and all(map(_IN2_TIME.fullmatch, start))
+    start = _without_title(lines)[:2]
+    return len(start) == 2 and all(_IN2_TIME.fullmatch(line) for _, line in start)
 
 
-def read_benchmark(text: str) -> Benchmark:
+def read_benchmark(text: str, *, has_other_links: bool = False) -> Benchmark:
     """The tasks of either format. An InputError names each line that is wrong."""
     lines = _lines(text)
-    found = _alb(lines) if lines and _SECTION.fullmatch(lines[0][1]) else _in2(lines)
+    found = _alb(lines) if lines and _SECTION.fullmatch(lines[0][1]) else _in2(_without_title(lines), has_other_links)
     if not found.times:
         raise InputError("It has no task times. Check that it is a whole .alb or .IN2 file.")
     if len(found.times) > MOST_TASKS:
@@ -72,15 +74,23 @@ def _lines(text: str) -> _Lines:
     return [(number, line) for number, line in enumerate(stripped, 1) if line]
 
 
-def _in2(lines: _Lines) -> Benchmark:
-    end = next((index for index, (_, line) in enumerate(lines) if _END_MARK.match(line)), len(lines))
+def _without_title(lines: _Lines) -> _Lines:
+    """A title is one line of words, with no separator of columns."""
+    return lines[1:] if lines and _WORDS.match(lines[0][1]) and not re.search("[,;\t]", lines[0][1]) else lines
+
+
+def _in2(lines: _Lines, has_other_links: bool) -> Benchmark:
+    last = max((index + 1 for index, (_, line) in enumerate(lines) if not _WORDS.match(line)), default=0)
+    end = next((index for index, (_, line) in enumerate(lines) if _END_MARK.match(line)), None)
+    is_whole = end is not None or has_other_links
+    end = end if end is not None else last if last and _ARC.fullmatch(lines[last - 1][1]) else len(lines)
     first_arc = next((index for index, (_, line) in enumerate(lines[:end]) if _ARC.fullmatch(line)), end)
     numbers = [float(match[1]) for _, match in _each(lines[:first_arc], _IN2_TIME, "a task's time")]
     found = Benchmark(arcs=_arcs(lines[first_arc:end]))
     last_task = max((max(pair) for _, *pair in found.arcs), default=0)
     if numbers and numbers[0] == len(numbers) - 1 and last_task != len(numbers):
         del numbers[0]
-    elif numbers and not found.arcs and end == len(lines):
+    elif numbers and not found.arcs and not is_whole:
         raise InputError("It has neither the number of times that its first line gives, nor an end. Copy it again.")
     elif numbers:
         found.notes.append(f"the first line, {numbers[0]:g}, is not the number of tasks, so it is task 1's time.")

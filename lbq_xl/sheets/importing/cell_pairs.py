@@ -29,12 +29,14 @@ def cell_pairs(header: Cell, cells: Sequence[Cell], ids: LinkIds, *, is_meant: b
     notes = Notes()
     pairs = [pair for cell in cells for pair in pairs_in(cell, ids) or _faulty_pair(cell, notes)]
     course, how = Course.of(pairs, ids), f"pairs in {short_name(header)}"
+    is_sure = True
     if not any(ARROW.search(cell.text) for cell in sample):
         if not is_meant and (course.level or not course.is_one_way):
             return None  # such as amounts with a decimal comma
+        is_sure = is_meant
         if course.up and not course.down:
             pairs, how = [(b, a) for a, b in pairs], f"{how}, the second of each first, by the order of the list"
-    return LinkTable(pairs, how, [header], notes.problems)
+    return LinkTable(pairs, how, [header], notes.problems, is_sure=is_sure)
 
 
 def pairs_in(cell: Cell, ids: LinkIds) -> list[Pair]:

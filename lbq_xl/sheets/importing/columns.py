@@ -59,13 +59,22 @@ class Column:
 
     @cached_property
     def could_be_times(self) -> bool:
-        """Amounts, in no unit but one of time, that do not merely count the rows."""
+        """Amounts, in no unit but one of time, that do not merely count the rows or tick them."""
         typed = [typed_number(cell.text) for cell in self.cells[:SAMPLE]]
         units = {number.unit for number in typed if number} - {""}
-        steps = {b - a for a, b in pairwise(self.amounts.values())}
-        counts = len(self.amounts) > 3 and len(steps) == 1 and steps != {0}
-        is_measured = self.is_numbers and units <= SECONDS.keys() and max(self.amounts.values()) > 1 - (len(steps) > 3)
+        counts = len(self.amounts) > 3 and self._steps == {1}
+        is_measured = self.is_numbers and units <= SECONDS.keys() and not {*self.amounts.values()} <= {0, 1}
         return is_measured and not counts and not _NO_TIME.search(self.title.casefold())
+
+    @property
+    def is_regular(self) -> bool:
+        """Whether its numbers go in equal steps, as IDs do, or run 1, 1, 2, 3, 3, as stations do."""
+        is_grouped = self._steps <= {0, 1} and next(iter(self.amounts.values()), 0) == 1
+        return is_grouped or (len(self._steps) == 1 and len(self.amounts) > 2)
+
+    @cached_property
+    def _steps(self) -> set[float]:
+        return {b - a for a, b in pairwise(self.amounts.values())}
 
     @cached_property
     def rises(self) -> bool:
@@ -82,12 +91,7 @@ class Column:
         if _PACE.search(key(name_and_unit(self.title)[0])):
             return all(40 <= rate <= 200 for rate in rates) and len({round(rate, 6) for rate in rates}) < 60
         is_rounded = all(60 <= rate <= 140 and round(rate, 6) % 5 == 0 for rate in rates)
-        return not self.says and len(set(rates)) < len(rates) > 4 and is_rounded and 85 <= fmean(rates) <= 115
-
-    @property
-    def numbers_groups(self) -> bool:
-        """Whether it runs 1, 1, 2, 3, 3, as stations do."""
-        return all(b - a in (0, 1) for a, b in pairwise([1, *self.amounts.values()]))
+        return not self.says and 1 < len(set(rates)) < len(rates) > 4 and is_rounded and 85 <= fmean(rates) <= 115
 
     def adds_up(self, other: "Column") -> bool:
         """Whether it is the running total of another column."""
@@ -102,7 +106,8 @@ def columns_under(header: Header) -> list[Column]:
     cells = {column: Cell(grid, (header.row, column)) for column, rows in grid.columns.items() if rows[-1] > header.row}
     cells |= {cell.position[1]: cell for each in (header.cells, *header.named.values()) for cell in each}
     chosen = {c.position[1]: field for field, each in header.named.items() if field not in ("from", "to") for c in each}
-    says = {cell.position[1]: field for field, alike in header.usual.items() for cell in alike} | chosen
+    usual = {field: alike for field, alike in header.usual.items() if field not in ("from", "to")}
+    says = {cell.position[1]: field for field, alike in usual.items() for cell in alike} | chosen
     lower = lower_header(header)
     columns = []
     for column, cell in sorted(cells.items())[:MOST_COLUMNS]:

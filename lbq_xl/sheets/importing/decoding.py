@@ -105,7 +105,7 @@ def _likely(words: list[bytes], codec: str, letters: str) -> int:
         foreign = [letter for letter in word if not letter.isascii() and letter not in _SIGNS]
         is_spelt = all(re.match(letters, letter.upper() if letter == "İ" else letter.lower()) for letter in foreign)
         has_odd_capital = not word.isupper() and any(letter.isupper() and not letter.isascii() for letter in word[1:])
-        has_odd_sign = re.search(rf"[^\W\d][{_SIGNS[1:].replace('’', '')}][^\W\d]|^[^\W\d]+[£¥³±¾‰]", word)
+        has_odd_sign = re.search(rf"[^\W\d][{_SIGNS[1:].replace('’', '')}][^\W\d]|^[^\W\d]+[£¥³±¾‰]|^[²³]\w", word)
         has_plain_letters = bool(re.search("[A-Za-z]", word))
         fits_script = (has_plain_letters or len(foreign) < 3) if is_latin else not has_plain_letters
         count += bool(foreign and is_spelt and field_named(word))

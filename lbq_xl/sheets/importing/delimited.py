@@ -22,6 +22,7 @@ _SPACE = " "
 _STATED = re.compile(r'"?sep=(.)"?[,;\t]*(?=[\r\n])', re.IGNORECASE)
 _ERROR = re.compile(r"#(N/A|NV|[A-ZÄ¡¿/0]{3,10}[!?])")
 _ID_AND_TIME = re.compile(r" *\S+ .*\d +\S")
+_ID_AND_DECIMAL = re.compile(r" *[^\s,;]+ +\d+,\d+ +\S")
 _AS_TEXT = re.compile(r'="([^"]*)"')
 _SAMPLE_ROWS, _SAMPLE_CHARACTERS = 200, 2**16
 
@@ -85,9 +86,12 @@ def delimited(text: str, name: str) -> Delimited:
     return Delimited(Grid(name, cells), delimiter, widths)
 
 
-def whole_lines(text: str, name: str) -> Grid:
-    """A text as one column."""
-    return Grid(name, {(row, 1): line for row, line in enumerate(text.splitlines()[:MOST_ROWS], 1) if line.strip()})
+def other_cuts(text: str, name: str) -> list[Grid]:
+    """A text of links as one column, as for `1 -> 2`, and with a cell for each word, as for `1: 2, 3`."""
+    lines = {row: line for row, line in enumerate(text.splitlines(), 1) if line.strip()}
+    words = {(row, at): word for row in lines for at, word in enumerate(re.findall(r"[^\s,;:]+", lines[row]), 1)}
+    whole = {(row, 1): line for row, line in lines.items()}
+    return [Grid(name, cells) for cells in (whole, words) if len(cells) <= MOST_CELLS]
 
 
 def _likeliest(text: str) -> str:
@@ -95,7 +99,8 @@ def _likeliest(text: str) -> str:
     best = max(_DELIMITERS, key=lambda mark: _fit(text, mark))
     lines = [line for line in text[:_SAMPLE_CHARACTERS].splitlines()[:_SAMPLE_ROWS] if line.strip()]
     is_cut = sum(best in line for line in lines) > 0.7 * len(lines)
-    holds_row = sum(bool(_ID_AND_TIME.match(line.partition(best)[0])) for line in lines) > 0.7 * len(lines)
+    starts = (_ID_AND_TIME.match(line.partition(best)[0]) or _ID_AND_DECIMAL.match(line) for line in lines)
+    holds_row = sum(map(bool, starts)) > 0.6 * len(lines)
     has_spaces = sum(_SPACE in line.strip() for line in lines) > 0.7 * len(lines)
     has_spaces &= sum(any(map(str.isdigit, line)) for line in lines) > 0.5 * len(lines)
     return _SPACE if has_spaces and not _fit(text, best)[0] and (holds_row or not is_cut) else best

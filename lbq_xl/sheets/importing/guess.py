@@ -15,7 +15,8 @@ from lbq_xl.sheets.importing.options import FIELDS, Chosen, Options, column_opti
 from lbq_xl.sheets.importing.questions import AmbiguousError
 from lbq_xl.sheets.importing.readings import Candidate, LinkColumn, candidates, time_columns
 from lbq_xl.sheets.layout import TASKS
-from lbq_xl.sheets.reading.cells import quoted
+from lbq_xl.sheets.reading.cells import Cell, quoted
+from lbq_xl.sheets.reading.synonyms import field_named
 from lbq_xl.sheets.reading.words import key, means_none
 
 OPTIONAL = tuple(e.field for e in TASKS.inputs if e.field not in ("id", "description", "time", "predecessors"))
@@ -89,12 +90,19 @@ def _sources(
     def name(grid: Grid) -> str:
         return grid.name if is_text else f"sheet {quoted(grid.name)}"
 
-    given = [LinkSource(grid, grid.name, chosen, is_meant=True) for grid in links]
+    given = [LinkSource(_upright(grid), grid.name, chosen, is_meant=True) for grid in links]
     if means_none(chosen.get("predecessors", "")):
         return given
     others = [*listing.parts_around(), *(sheet for sheet in sheets if sheet.name != listing.grid.name)]
     own = LinkSource(listing.grid, name(listing.grid), chosen, listing.own)
-    return [own, *(LinkSource(grid, name(grid), chosen) for grid in others), *given]
+    return [own, *(LinkSource(_upright(grid), name(grid), chosen) for grid in others), *given]
+
+
+def _upright(grid: Grid) -> Grid:
+    """Pairs may run across a sheet, from a row headed From to one headed To."""
+    starts = (Cell(grid, (row, columns[0])).text for row, columns in grid.rows.items())
+    is_across = len(grid.rows) <= 3 < len(grid.columns) and {*map(field_named, starts)} >= {"from", "to"}
+    return grid.turned() if is_across else grid
 
 
 def _read(listing: Listing, sheets: Sequence[Grid], sources: Sequence[LinkSource], chosen: Chosen) -> Guess:

@@ -55,10 +55,11 @@ class Header:
 
     @cached_property
     def known(self) -> int:
-        """How many different things its words name. Among numbers, a letter or two is an ID and no word."""
-        shortest = 3 if any(rough_number(cell) is not None for cell in self.cells) else 1
+        """How many different things its words name. Among numbers or letters, a letter or two is an ID."""
+        has_ids = sum(len(cell.text) == 1 for cell in self.cells) > 3
+        shortest = 3 if has_ids or any(rough_number(cell) is not None for cell in self.cells) else 1
         words = [cell.text for cell in self.cells if len(cell.text) >= shortest or not cell.text.isascii()]
-        return len({field_named(word) or field_hinted(word) for word in words} - {None})
+        return len({field_named(word) or field_hinted(word) for word in words} - {None, "from", "to"})
 
     def option_for(self, cell: Cell) -> str:
         """What picks this column: its header or, where that is no help, its letter."""

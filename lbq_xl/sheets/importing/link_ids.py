@@ -19,8 +19,8 @@ _TYPED = re.compile(
 _DECIMAL_LAG = re.compile(rf"([-+−] ?\d+),(\d+ ?(?!(?:{_TYPE})\b){_UNIT})", re.IGNORECASE)
 _EDGE = re.compile(
     r"\W*(end|finish|finished|stop|done|final|last|sink|start|begin|first|source|fin|début|debut|ende|anfang|fine"
-    r"|inizio|inicio|início|fim|koniec|początek|son|bitiş|başla\w*|结束|結束|开始|開始|終了|完了|完成|종료|끝|시작)\W*"
-    r"|-1(\.0)?",
+    r"|inizio|inicio|início|fim|koniec|początek|son|bitiş|başla\w*|结束|結束|开始|開始|終了|完了|完成|종료|끝|시작)"
+    r"( (of|de|der) \w+| task| node)?\W*|-1(\.0)?",
     re.IGNORECASE,
 )
 

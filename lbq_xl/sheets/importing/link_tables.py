@@ -4,12 +4,12 @@ from collections.abc import Container, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from lbq_xl.line.problems import InputError, listed
+from lbq_xl.line.problems import InputError, counted, listed
 from lbq_xl.sheets.grid import Grid
 from lbq_xl.sheets.importing.cell_pairs import cell_pairs, pairs_in
 from lbq_xl.sheets.importing.headers import MOST_COLUMNS, Header, below, header_rows, place_of
 from lbq_xl.sheets.importing.link_ids import LinkIds
-from lbq_xl.sheets.importing.links import LinkTable
+from lbq_xl.sheets.importing.links import LinkTable, are_like_a_line
 from lbq_xl.sheets.importing.matrix import matrix_links
 from lbq_xl.sheets.importing.options import Chosen, Options
 from lbq_xl.sheets.importing.pairs import headed_pairs, unheaded_pairs
@@ -51,8 +51,14 @@ class LinkSource:
             return None
         found = matrix_links(self.grid, ids, self.chosen)
         grid = self.grid.part(lambda _, column: column not in taken) if taken else self.grid
-        found = found or next(self._pairs_in_cells(grid, ids), None)
-        return self._placed(found or unheaded_pairs(grid, ids, self.chosen, is_meant=self.is_meant))
+        found = found or _joined(list(self._pairs_in_cells(grid, ids)))
+        found = found or unheaded_pairs(grid, ids, self.chosen, is_meant=self.is_meant)
+        fills_sheet = found and len(found.headers) == len(self.grid.columns)
+        return (
+            self._placed(found)
+            if found and (found.is_sure or fills_sheet or are_like_a_line(found.pairs, ids))
+            else None
+        )
 
     def _pairs_in_cells(self, grid: Grid, ids: LinkIds) -> Iterator[LinkTable]:
         for column, rows in list(grid.columns.items())[:MOST_COLUMNS]:
@@ -73,10 +79,23 @@ class LinkSource:
         return table and replace(table, how=f"{self.name}, {table.how}")
 
 
+def _joined(tables: Sequence[LinkTable]) -> LinkTable | None:
+    """Pairs in cells may fill several columns."""
+    if len(tables) < 2:
+        return next(iter(tables), None)
+    return LinkTable(
+        [pair for table in tables for pair in table.pairs],
+        f"{tables[0].how} and {counted(len(tables) - 1, 'more column')}",
+        [cell for table in tables for cell in table.headers],
+        [problem for table in tables for problem in table.problems],
+        is_sure=any(table.is_sure for table in tables),
+    )
+
+
 def links_in_file(sources: Sequence[LinkSource], ids: LinkIds) -> list[LinkTable]:
     """The table that is most about these tasks, of those in a file of links. Of equal ones, the first."""
     ways = [way for source in sources for way in (source.headed(ids), source.judged(ids)) if way]
-    return [max(ways, key=lambda table: table.share_known(ids) > 0.5)] if ways else []
+    return [max(ways, key=lambda table: (table.share_known(ids) > 0.5, not table.is_faulty))] if ways else []
 
 
 def tables_to_take(tables: Sequence[LinkTable], ids: LinkIds, has_own: bool, notes: Notes) -> list[LinkTable]:
@@ -84,7 +103,7 @@ def tables_to_take(tables: Sequence[LinkTable], ids: LinkIds, has_own: bool, not
     shares = [(table, table.share_known(ids)) for table in tables]
     taken = [table for table, share in shares if share == 1]
     if not taken and not has_own:
-        taken = [table for table, share in shares if share]
+        taken = [table for table, share in shares if share or table.is_faulty]
     if len(taken) > 1:
         message = "each of these tables could be the precedence. Hide the sheets that are not, or join them."
         notes.error(message, *(place_of(table.headers[0]) for table in taken))

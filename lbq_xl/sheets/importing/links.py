@@ -27,7 +27,8 @@ class LinkTable:
     """Links that are kept apart from the tasks' own rows, in whatever form.
 
     `how` says for the report how they are read, `headers` head the columns that they fill, and `problems` are to be
-    told if they are taken. `ends` has what `from` and `to` may be set to, the likeliest first.
+    told if they are taken. `ends` has what `from` and `to` may be set to, the likeliest first. Unless it
+    `is_sure`, only the look of its cells says that they are links.
     """
 
     pairs: Sequence[Pair]
@@ -36,6 +37,11 @@ class LinkTable:
     problems: Sequence[Problem] = ()
     question: AmbiguousError | None = None
     ends: Sequence[str] = ()
+    is_sure: bool = True
+
+    @property
+    def is_faulty(self) -> bool:
+        return not all(problem.is_warning for problem in self.problems)
 
     def share_known(self, ids: LinkIds) -> float:
         """How much of it is about these tasks: From and To may as well head shifts or routes."""
@@ -61,6 +67,14 @@ class Course:
     @property
     def is_one_way(self) -> bool:
         return bool(self.down) != bool(self.up)
+
+
+def are_like_a_line(pairs: Sequence[Pair], ids: Ids) -> bool:
+    """Whether pairs that nothing calls links are more than chance: they differ, join up, and reach most tasks."""
+    known = (pair for pair in pairs if all(map(ids.are_listed_in, pair)))
+    links = [link for pair in known for link in product(*map(ids.list_in, pair))]
+    tasks = {name for link in links for name in link}
+    return len(set(links)) >= MOSTLY * len(links) and len(ids.known) < 2 * len(tasks) < 4 * len(set(links))
 
 
 class Links:

@@ -8,16 +8,21 @@ from itertools import groupby
 
 from lbq_xl.sheets.grid import Grid
 from lbq_xl.sheets.importing.cell_pairs import pairs_in
-from lbq_xl.sheets.importing.headers import NAMING, Header, best_header, header_of, header_rows
+from lbq_xl.sheets.importing.headers import LINKS, NAMING, Header, best_header, header_of, header_rows
 from lbq_xl.sheets.importing.link_ids import LinkIds
 from lbq_xl.sheets.importing.options import Chosen
+from lbq_xl.sheets.layout import NAMED
 from lbq_xl.sheets.reading.cells import Cell
 from lbq_xl.sheets.reading.numbers import rough_number
+from lbq_xl.sheets.reading.synonyms import field_hinted, field_named
 from lbq_xl.sheets.reading.tables import filled_rows, unbroken
 from lbq_xl.sheets.reading.words import is_summary, key
 
 _MOST_TABLES = 5
 _MOST_TURNED_ROWS = 500
+_MOST_FIGURES = 30
+_NAMED_ROWS = {key(entry.header) for entry in NAMED.values()}
+_NOT_YET = re.compile(r"t\.?b\.?[acd]\.?|to ?do|pending|unknown|\?+", re.IGNORECASE)
 _SEPARATOR = re.compile("[,;，；、]")
 
 _Row = Sequence[Cell]
@@ -57,15 +62,18 @@ def listings(sheet: Grid, chosen: Chosen) -> list[Listing]:
     grids = [sheet, sheet.turned()] if len(sheet.rows) <= _MOST_TURNED_ROWS else [sheet]
     rows = [header_rows(grid, chosen) for grid in grids]
     if headed := [best for each in rows if (best := best_header(each, chosen)) and best.lists_tasks]:
-        found = [_listing(header, chosen, is_headed=True) for header in headed]
+        found = [_listing(header, header.grid, chosen, is_headed=True) for header in headed]
         if not headed[0].grid.is_turned:
             return found
-        return found + [_listing(header, chosen) for header in _tops(rows[0], chosen)]
-    return [_listing(header, chosen) for each in rows for header in _tops(each, chosen)]
+        return found + [_listing(header, sheet, chosen) for header in _tops(rows[0], chosen)]
+    known = [max((row.known for row in each), default=0) for each in rows]
+    may_be_across = known[-1] > max(known[0], 1) or (known[0] < 2 and len(sheet.columns) > len(rows[0]))
+    ways = zip(grids[: 1 + may_be_across], rows, strict=False)
+    return [_listing(header, grid, chosen) for grid, each in ways for header in _tops(each, chosen)]
 
 
-def _listing(header: Header, chosen: Chosen, *, is_headed: bool = False) -> Listing:
-    sheet, end = header.grid, _end(header)
+def _listing(header: Header, sheet: Grid, chosen: Chosen, *, is_headed: bool = False) -> Listing:
+    end = _end(header)
     top = 0 if any(cell.text for cell in header.cells) else header.row + 1
     last = end.position[0] if end else max(sheet.rows) + 1
     grid = sheet.part(lambda row, _: top <= row < last) if end or top > 1 else sheet
@@ -82,10 +90,13 @@ def _tops(rows: Sequence[Header], chosen: Chosen) -> Iterator[Header]:
         if above := [row for row in words if row not in data and _could_head(row, body[0])]:
             yield max(reversed(above), key=lambda row: (row.known, len(row.cells)))
         elif index < 2:
-            grid, first = body[0].grid, (data or body)[0].row
-            columns = [column for column, filled in grid.columns.items() if filled[-1] >= first]
-            header = header_of([Cell(grid.part(lambda *_: False), (first - 1, column)) for column in columns], chosen)
-            yield Header([Cell(grid, cell.position) for cell in header.cells], header.named, {})
+            yield _blank_header((data or body)[0], chosen)
+
+
+def _blank_header(first: Header, chosen: Chosen) -> Header:
+    """For a list that starts with this row. A title above it is no header."""
+    grid = first.grid.part(lambda row, _: row >= first.row)
+    return header_of([Cell(grid, (first.row - 1, column)) for column in grid.columns], chosen)
 
 
 def _has_numbers(row: Header) -> bool:
@@ -138,7 +149,11 @@ def _end(header: Header) -> Cell | None:
     tried = 0
     for index in range(first + 1, len(rows)):
         is_apart = rows[index][0].position[0] > rows[index - 1][0].position[0] + 1
-        if timed[index] and not (is_apart and len(rows[index]) > 2 and _is_shifted(rows[index], rows[index - 1])):
+        if is_apart and (
+            _are_figures(rows[index:], rows[first:index]) or _heads_links(rows[index:], rows[first:index])
+        ):
+            return rows[index][0]
+        if timed[index] and not (is_apart and _is_shifted(rows[index], rows[index - 1])):
             continue
         title = index
         while (
@@ -153,6 +168,30 @@ def _end(header: Header) -> Cell | None:
     return None
 
 
+def _are_figures(rows: Sequence[_Row], above: Sequence[_Row]) -> bool:
+    """Whether all the rest are figures by name, such as Demand, under a list of coded tasks that names none of them."""
+    named = [row for row in rows[: _MOST_FIGURES + 1] if len(row) > 1 and not is_summary(row[0].text)]
+    if len(rows) > _MOST_FIGURES or not named or (len(named) == 1 and key(named[0][0].text) not in _NAMED_ROWS):
+        return False
+    tasks = [row for row in above if len(row) > 1 and not is_summary(row[0].text)]
+    is_apart = all(row[0].position[1] == above[0][0].position[1] and not _belongs(row[:1], tasks) for row in named)
+    has_links = any(
+        _belongs(row, [*tasks, *(other for other in named if other is not row)]) for row in named if len(row) > 2
+    )
+    return is_apart and not has_links and all(_shape(row[0].text) for row in tasks)
+
+
+def _heads_links(rows: Sequence[_Row], above: Sequence[_Row]) -> bool:
+    """Whether the first is a title such as Precedence, over rows that name the tasks again."""
+    if (
+        len(rows[0]) > 1
+        or len(rows) < 2
+        or (field_named(rows[0][0].text) or field_hinted(rows[0][0].text)) not in LINKS
+    ):
+        return False
+    return rows[1][0].text in {row[0].text for row in above}
+
+
 def _is_shifted(row: _Row, above: _Row) -> bool:
     """The top of a matrix has numbers, but none in its corner."""
     return row[0].position[1] > above[0].position[1] or not _shape(row[0].text)
@@ -161,18 +200,22 @@ def _is_shifted(row: _Row, above: _Row) -> bool:
 def _starts_table(row: _Row, header: Header, above: Sequence[_Row], under: Sequence[_Row], is_apart: bool) -> bool:
     naming = {cell.position[1] for cell in header.cells_for(*NAMING)} or {above[0][0].position[1]}
     names = LinkIds.of(cell for cells in above for cell in cells if cell.position[1] in naming)
-    if len(row) == 1:
+    whole = [Cell(row[0].grid, (row[0].position[0], column)) for column in row[0].grid.rows[row[0].position[0]]]
+    if len(whole) == 1:
         return is_apart and bool(pairs_in(row[0], names))
     if not under or is_summary(row[0].text):
         return False
-    whole = [Cell(row[0].grid, (row[0].position[0], column)) for column in row[0].grid.rows[row[0].position[0]]]
     if any(_is_number(cell) for cell in row) or all(map(names.find, whole[1:])):
         return is_apart and len({names.find(cell) for cell in whole} - {None}) == len(above) > 2
+    if len(row) == 1 and row[0].position[1] <= min(naming):
+        return False
     words = {cell.position[1]: key(cell.text) for cell in header.cells}
     if all(words.get(cell.position[1]) == key(cell.text) for cell in row):  # a new page, unless the IDs start again
         return all(names.find(cell) for cell in under[0] if cell.position[1] == min(naming))
-    if _belongs(row, [*above, *under]) or row[0].position[1] > min(naming):
+    if _belongs(row, [*above, *under]) or any(_NOT_YET.fullmatch(cell.text) for cell in row):
         return False
+    if row[0].position[1] > min(naming):
+        return is_apart and under[0][0].position[1] > min(naming)
     times = {cell.position[1] for cell in header.times}
     if times and not any(cell.position[1] in times and not cell.is_blank for cell in row):
         return is_apart and not any(_is_number(c) for cells in under for c in cells if c.position[1] in times)

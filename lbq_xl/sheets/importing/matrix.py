@@ -20,6 +20,7 @@ _MOST_TITLE_ROWS = 40
 _COMES_FIRST = {"from": True, "predecessors": True, "to": False, "successors": False}
 _WORDS_FIRST = {"before": True, "first": True, "earlier": True, "after": False, "then": False, "later": False}
 _SENTENCE = re.compile(r"\b(row|column)\b.*?\b(?:(preced|before)|follow|after|depend|need|requir).*\b(?:row|column)")
+_CORNER_MARKS = (r"[\\/|＼]", r"->|(?<=\w) ?[→↓] ?(?=\w)", "[-–]", " ")
 
 _Labels = dict[int, str]
 
@@ -31,6 +32,9 @@ def matrix_links(grid: Grid, ids: LinkIds, chosen: Chosen) -> LinkTable | None:
     corner, rows, columns = found
     body = [Cell(grid, (row, column)) for row in rows for column in grid.rows.get(row, ()) if column in columns]
     body = [cell for cell in body if not cell.is_blank and rows[cell.position[0]] != columns[cell.position[1]]]
+    marks = {(rows[cell.position[0]], columns[cell.position[1]]) for cell in body if cell.text == "1"}
+    # Some mark each link a second time, with -1 across the diagonal.
+    body = [c for c in body if c.text != "-1" or (columns[c.position[1]], rows[c.position[0]]) not in marks]
     if not body or sum(yes_or_no(cell.text) is not None for cell in body[:SAMPLE]) < MOSTLY * len(body[:SAMPLE]):
         return None
     notes, pairs = Notes(), []
@@ -105,9 +109,13 @@ def _stated_way(corner: str) -> bool | None:
     """Whether the rows come first, by a label such as `From \\ To`, `Task \\ Predecessor` or `Row precedes column`."""
     if sentence := _SENTENCE.search(corner.casefold()):
         return (sentence[1] == "row") == bool(sentence[2])
-    parts = [part.strip(" ↓→") for part in re.split(r"[\\/|＼]|->|(?<=\w) ?[→↓] ?(?=\w)", corner)]
-    if len(parts) != 2:
-        return {"from": True, "to": False}.get(field_named(corner) or "")
+    if (field := field_named(corner)) and not re.search(_CORNER_MARKS[0], corner):
+        return {"from": True, "to": False}.get(field)
+    parts = next((parts for mark in _CORNER_MARKS if len(parts := re.split(mark, corner)) == 2), None)
+    if not parts:
+        return None
+    is_turned = "↓" in parts[1] and "↓" not in parts[0] and "→" in corner
+    parts = [part.strip(" ↓→") for part in (parts[::-1] if is_turned else parts)]
     ways = set()
     for part, is_rows in zip(parts, (True, False), strict=True):
         field = field_named(part) or field_hinted(part) or ""

@@ -8,7 +8,7 @@ from lbq_xl.sheets.importing.columns import Column
 from lbq_xl.sheets.importing.headers import letter
 from lbq_xl.sheets.reading.cells import Cell
 from lbq_xl.sheets.reading.numbers import rough_number, typed_number
-from lbq_xl.sheets.reading.words import SECONDS, key, name_and_unit
+from lbq_xl.sheets.reading.words import SECONDS, name_and_unit
 
 
 def _any_of(words: str, signs: str = "(?!)") -> re.Pattern[str]:
@@ -31,9 +31,10 @@ _JOINER = _any_of("for of per in pour du für de del para")
 _MEASURE = _any_of(
     r"""observed obs measured actual planned target estimated normal basic allowed manual machine auto walk\w* wait\w*
     set.?up idle min(imum)? max(imum)? average avg mean weighted total cum\w* old new before after current future
-    proposed improved trial reading sample run va nva optimistic pessimistic likely start end operator shift day week
+    proposed improved va nva optimistic pessimistic likely start end
     mesuré observé alloué moyen ist soll gemessen alt neu observado medido medio osservato"""
 )
+_OCCASION = _any_of(r"operator worker observer shift day week trial reading sample run (19|20)\d\d")
 _SHARE = _any_of(
     r"""share mix demand volume quantity qty units ratio proportion percent\w* part demande quantité anteil menge
     stückzahl bedarf cuota demanda cantidad quota domanda procura pay talep udział popyt""",
@@ -57,11 +58,12 @@ def model_columns(columns: Sequence[Column], grids: Sequence[Grid]) -> dict[str,
         [column for column in timed if _name(column.title)],
     ):
         names = _names(group)
-        if len(set(map(key, names)) - {""}) < max(len(group), 2):
+        if len(set(map(_folded, names)) - {""}) < max(len(group), 2):
             continue
         models = dict(zip(names, group, strict=True))
         is_stated = all(_MODEL.search(column.title) for column in group)
-        if is_stated or (not any(map(_MEASURE.search, names)) and _look_like_models(models, grids)):
+        are_measures = any(map(_MEASURE.search, names)) or any(_OCCASION.search(column.title) for column in group)
+        if is_stated or (not are_measures and _look_like_models(models, grids)):
             return models
     return {}
 
@@ -69,7 +71,7 @@ def model_columns(columns: Sequence[Column], grids: Sequence[Grid]) -> dict[str,
 def model_names(columns: Sequence[Column]) -> dict[str, Column]:
     """What to call these columns, should the planner say that each is a model's. One alone is no model's."""
     names = _names(columns)
-    if len(set(map(key, names)) - {""}) < len(columns):
+    if len(set(map(_folded, names)) - {""}) < len(columns):
         names = [letter(column.header) for column in columns]
     return dict(zip(names, columns, strict=True)) if len(columns) > 1 else {}
 
@@ -81,9 +83,9 @@ def is_plain_time(column: Column) -> bool:
 
 def model_sd_columns(columns: Sequence[Column], models: Mapping[str, Column]) -> dict[str, Column]:
     """The column of standard deviations of each of these models that has its own."""
-    names = {key(name): name for name in models}
+    names = {_folded(name): name for name in models}
     group = [column for column in columns if column.is_numbers and _SD.search(column.title)]
-    found = {names[key(name)]: c for c in group if key(name := _name(_SD.sub(" ", c.title))) in names}
+    found = {names[_folded(name)]: c for c in group if _folded(name := _name(_SD.sub(" ", c.title))) in names}
     return found | _chosen(columns, "time_sd")
 
 
@@ -123,7 +125,7 @@ def _amount(cell: Cell) -> float:
 def _beside_names(label: Cell, axis: int, models: Mapping[str, Column]) -> Iterator[tuple[str, Cell]]:
     """The numbers under a label (axis 0) or to its right (axis 1) that are in line with the name of a model."""
     grid, (row, column) = label.grid, label.position
-    names = {key(name): name for name in models}
+    names = {_folded(name): name for name in models}
     along = [(r, column) for r in grid.columns[column]] if axis == 0 else [(row, c) for c in grid.rows[row]]
     for at in [at for at in along if at > label.position][: 4 * len(models) + 8]:
         if rough_number(Cell(grid, at)) is None:
@@ -131,10 +133,14 @@ def _beside_names(label: Cell, axis: int, models: Mapping[str, Column]) -> Itera
         across = [(at[0], c) for c in grid.rows[at[0]]] if axis == 0 else [(r, at[1]) for r in grid.columns[at[1]]]
         near = sorted((other for other in across if other != at), key=lambda other: abs(sum(other) - sum(at)))
         texts = [Cell(grid, other).text for other in near[:3]]
-        found = [names[key(_name(text))] for text in texts if key(_name(text)) in names]
+        found = [names[_folded(_name(text))] for text in texts if _folded(_name(text)) in names]
         if axis == 1 and not found:
             found = [n for n, each in models.items() if each.header.grid.name == grid.name and each.number == at[1]]
-        yield from ((name, Cell(grid, at)) for name in found[:1] if names.pop(key(name), None))
+        yield from ((name, Cell(grid, at)) for name in found[:1] if names.pop(_folded(name), None))
+
+
+def _folded(name: str) -> str:
+    return "".join(name.casefold().split())
 
 
 def _chosen(columns: Sequence[Column], field: str) -> dict[str, Column]:

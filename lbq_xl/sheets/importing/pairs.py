@@ -55,7 +55,8 @@ def unheaded_pairs(grid: Grid, ids: LinkIds, chosen: Chosen, *, is_meant: bool) 
     task, *others = header.cells
     table = _table(header, [task], others)
     course = Course.of(table.pairs, ids)
-    if not is_meant and (course.level or not course.down + course.up):
+    is_sound = course.is_one_way or (course.down and table.share_known(ids) == 1)
+    if not is_meant and (course.level or not is_sound or header.cells_for("current_station")):
         return None
     has_words = any(cell.text for cell in header.cells)
     said = {"predecessors": True, "successors": False} | {end: end == "from" for end in ("from", "to") if end in chosen}
@@ -64,6 +65,7 @@ def unheaded_pairs(grid: Grid, ids: LinkIds, chosen: Chosen, *, is_meant: bool) 
         table = _table(header, others, [task])
     if comes_first:
         return table
+    table = replace(table, is_sure=is_meant)
     # Pairs with no header are written in the order of the work, so a file of them may have a few run up the list.
     if course.is_one_way or (is_meant and not has_words and course.down > course.up):
         return replace(table, how=f"{table.how}, by the order of the list")

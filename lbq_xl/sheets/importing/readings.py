@@ -28,8 +28,8 @@ class Fit(NamedTuple):
     """How many cells of links name tasks by these IDs."""
     doubtful_links: int
     """The same, for a column with no known header whose links run both ways."""
-    is_no_pace: bool
-    """Neither column looks like a pace rating, nor the time like stations or a running total."""
+    is_nothing_else: bool
+    """Neither column looks like a pace rating, nor the time like IDs, stations or a running total."""
     ids_are_headed: bool
     ids_differ: bool
     ids_are_all_there: bool
@@ -75,9 +75,7 @@ def candidates(
             links = stated or [link for link in judged if link.column is not time]
             tables = headed
             if may_judge and not any(link.field for link in links):
-                used = {
-                    c.number for c in columns if c in (id_column, time) or c.says not in (None, *LINKS, "from", "to")
-                }
+                used = {c.number for c in columns if c in (id_column, time) or c.says not in (None, *LINKS)}
                 tables = headed + _judged_tables(sources, id_column, used)
                 links = links if len(tables) == len(headed) else []
             fit = _fit(id_column, time, links, [*tables, *given], columns)
@@ -92,11 +90,11 @@ def _fit(
     names = [cell.text for row, cell in id_column.by_row.items() if row in rows]
     hits = [(field, sum(map(ids.are_listed_in, column.cells[:SAMPLE]))) for field, column in links]
     paired = sum(round(2 * len(table.pairs[:SAMPLE]) * table.share_known(ids)) for table in tables)
-    is_derived = not time.says and (time.is_pace or time.numbers_groups or any(map(time.adds_up, columns)))
+    is_derived = not time.says and (time.is_pace or time.is_regular or any(map(time.adds_up, columns)))
     return Fit(
         links=sum(count for field, count in hits if field) + paired,
         doubtful_links=sum(count for field, count in hits if not field),
-        is_no_pace=not id_column.is_pace and not is_derived,
+        is_nothing_else=not id_column.is_pace and not is_derived,
         ids_are_headed=id_column.says in NAMING,
         ids_differ=len(set(names)) == len(names),
         ids_are_all_there=len(names) >= MOSTLY * len(rows),
@@ -136,7 +134,7 @@ def _id_columns(columns: Sequence[Column], times: Sequence[Column]) -> list[Colu
     others = [
         column
         for column in columns
-        if (column.says in (None, "current_station") and not column.is_chosen)
+        if (column.says in (None, "current_station", "equipment") and not column.is_chosen)
         and len({cell.text for row, cell in column.by_row.items() if row in rows}) >= max(MOSTLY * len(rows), 1)
         and not (column.says is None and any(column.header is time.header for time in times if time.says))
     ]

@@ -78,7 +78,7 @@ def _cells(words: list[str], time: int | None, width: int | None) -> list[str]:
     """Words before the first number are one description, a unit goes with its number, and what is over is the last."""
     first = next((index for index, word in enumerate(words) if index and _NUMBER.fullmatch(word)), 0)
     wanted = time or (2 if words and (len(words[0]) < 3 or not words[0].isalpha()) else 1)
-    if first > wanted:
+    if first > wanted and not is_dash(words[first - 1]):
         words[wanted - 1 : first] = [" ".join(words[wanted - 1 : first])]
         first = wanted
     if first and words[first + 1 : first + 2] and words[first + 1] in SECONDS:

@@ -43,13 +43,14 @@ def find_outline(columns: Sequence[Column], rows: Sequence[Row], notes: Notes) -
             adds_up = all(not times[row] or _is_sum(times[row], sum(each)) for row, each in parts.items())
             spans = all(not times[row] or max(p) <= (times[row] or 0) <= sum(p) for row, p in parts.items())
             has_several = any(len(members) > 1 for members in groups.values())
-            is_borne_out = adds_up if not _LEVEL.search(key(column.title)) else adds_up or spans
+            is_level = bool(_LEVEL.search(key(column.title)))
+            is_borne_out = adds_up or (is_level and spans and len(groups) > 1)
             if _is_headed(column) or (has_several and is_borne_out and _says_something(column, groups, times)):
                 return Outline(column, groups)
-            if has_several and spans and not _by_level(column, times):
+            if has_several and spans and (is_level or not _by_level(column, times)):
                 message = "these rows are numbered like summaries of those under them, but are taken for tasks."
                 cells = (column.by_row[row] for row in groups)
-                notes.warn(f"{message} If they are summaries, head this column WBS.", *cells)
+                notes.warn(f"{message} If they are summaries, head this column Outline.", *cells)
     return None
 
 

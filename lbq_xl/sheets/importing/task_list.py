@@ -58,7 +58,7 @@ def read_task_list(guess: Guess, sheets: Sequence[Grid], options: Options, text:
     assert guess.best
     notes = Notes()
     rows = task_rows(guess, options.columns, notes)
-    if text and not guess.listing.grid.is_turned:
+    if text and not guess.listing.grid.is_turned and any(cell.text for cell in guess.listing.header.cells):
         text.ensure_rows_in_place(guess.listing.header.row, rows.tasks.row_numbers)
     numbers = (row[entry.field] for entry in rows.tasks.columns if entry.is_number for row in rows.tasks.rows)
     values = Values(numbers, text.decimal_mark if text else None)

@@ -1,5 +1,6 @@
 """Finds the cells of each task under the guessed columns, without the rows and columns that are of no use."""
 
+import re
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 
@@ -21,6 +22,9 @@ from lbq_xl.sheets.reading.values import Values, is_percentage
 from lbq_xl.sheets.reading.words import means_none
 
 _PER_MODEL = {"time": MODEL_TIME.field, "time_sd": "model_time_sds"}
+_DURATION = re.compile(
+    r"(?P<whole>(?P<amount>[\d.,]+) ?((?P<days>d|days?|jours?|tage?|d[ií]as?|giorn[oi])|[^\W\d]+\.?))\??", re.IGNORECASE
+)
 
 
 @dataclass(frozen=True)
@@ -102,9 +106,15 @@ def _why_unusable(field: str, cells: Sequence[Cell], headers: Row, values: Value
             return "it does not hold times"
         case "defect_rate" if "external_failure_cost" not in headers:
             return "it needs an external failure cost"
-        case "equipment" if all(rough_number(cell) is not None for cell in cells):
+        case "equipment" if all(rough_number(cell) is not None for cell in cells) and not _number_machines(cells):
             return "its numbers could be times or counts as well as names"
     return ""
+
+
+def _number_machines(cells: Sequence[Cell]) -> bool:
+    """Whether they are 1, 2, 3 and so on, with none missing and some shared."""
+    names = {cell.text for cell in cells}
+    return 1 < len(names) < len(cells) and names == {str(number + 1) for number in range(len(names))}
 
 
 def _header(name: str, column: Column, guess: Guess) -> tuple[str, Cell]:
@@ -119,7 +129,7 @@ def _rows(guess: Guess, headers: Row, notes: Notes) -> list[Row]:
     lower, table = lower_header(guess.listing.header), TASKS.widened(guess.models)
     rows = [with_shared_units(row, table.inputs) for row in rows_under(headers, "id", notes) if _number(row) != lower]
     if not guess.models:
-        return rows
+        return _without_project_marks(rows)
     rows = [row for row in rows if not _gives_shares(row)]
     if guess.fields["time"] not in guess.models.values():
         return rows
@@ -128,6 +138,18 @@ def _rows(guess: Guess, headers: Row, notes: Notes) -> list[Row]:
     if blanks:
         notes.warn("a model with no time for a task is taken to skip it.", *blanks)
     return [_by_models_alone(row, fields) if _has_time(row, fields) else row for row in rows]
+
+
+def _without_project_marks(rows: Sequence[Row]) -> list[Row]:
+    """A project's export marks an estimate with ?. Days have no length of their own, so they do only if all are."""
+    found = [_DURATION.fullmatch(row["time"].text) for row in rows]
+    in_days = all(each and each["days"] for each, row in zip(found, rows, strict=True) if not row["time"].is_blank)
+    return [
+        {**row, "time": replace(saying(row["time"], each["amount" if in_days else "whole"]), unit=row["time"].unit)}
+        if each
+        else row
+        for each, row in zip(found, rows, strict=True)
+    ]
 
 
 def _gives_shares(row: Row) -> bool:

@@ -26,13 +26,15 @@ _NAME_WORDS = {"name", "nom", "nombre", "nome", "adi", "nazwa", "名称", "名�
 _HINTS = {
     "predecessors": re.compile(
         r"predec?ess?|preced(ing|ed|en|id|ut)|that must precede|vorganger|vorherig|antece[ds]|\bpred\W*\d"
-        r"|antecess|\boncul|poprzed|紧前|緊前|前置|先行"
+        r"|antecess|\boncul|poprzed|紧前|緊前|前置|先行|" + _plain("선행")
     ),
-    "successors": re.compile(r"succ?ess?(or|eur)|nachfolg|\bsucc\W*\d|\bardil|nastepnik|紧后|緊後|後続"),
+    "successors": re.compile(
+        r"succ?ess?(or|eur)|nachfolg|\bsucc\W*\d|\bardil|nastepnik|紧后|緊後|後続|" + _plain("후행")
+    ),
     "time_sd": re.compile(r"\b(sd|std?\W*dev\w*|deviation|sigma|ecart.type|desviacion|desvio)\b|σ|standardabw"),
     "equipment": re.compile(
         r"^((type|tipo|typ|required) (of |de |di )?)?(machine|m/?c|equipment|tool|maquina|macchina|makine|maszyny)s?"
-        r"(\W*(type|name|used|needed|required|code|no|id|tipi|turu))?\W*$"
+        r"(\W*(type|name|used|needed|required|code|no|id|tipi|turu|machine|tool|equipment))?\W*$"
     ),
     "cycle_time": re.compile(r"\btakt|(cycle|ciclo)\b.*\b(time|temps|tiempo|tempo)"),
     "time": re.compile(
