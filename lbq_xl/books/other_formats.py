@@ -14,6 +14,7 @@ from lbq_xl.sheets.grid import MOST_CELLS, MOST_ROWS, Grid, Position, Value
 
 MOST_MB = 20
 _DAY = datetime.timedelta(days=1)
+_CLOCK = "[h]:mm:ss"
 _ENCRYPTED = "Encrypt".encode("utf-16-le")
 
 
@@ -25,7 +26,7 @@ def is_other_format(start: bytes) -> bool:
 
 
 class OtherReader:
-    """As much of a FileReader as an import needs. Formulas and number formats are lost, but for clock times."""
+    """As much of a FileReader as an import needs. Of number formats it keeps only those of clock times."""
 
     def __init__(self, path: Path, data: bytes) -> None:
         from python_calamine import CalamineWorkbook  # here, as few imports need it
@@ -67,6 +68,10 @@ class OtherReader:
             for column, value in enumerate(values, left + 1):
                 if value != "":
                     cells[row, column], formats[row, column] = _value(value)
+        clocks = [cells[at] for at, shown in formats.items() if shown == _CLOCK]
+        if all(isinstance(days, float) and round(days * _DAY.total_seconds()) % 60 == 0 for days in clocks):
+            # Hours and minutes throughout may have been typed as minutes and seconds, which this format warns of.
+            formats = {at: "h:mm" for at, shown in formats.items() if shown == _CLOCK}
         merged = [((a + 1, b + 1), (c + 1, d + 1)) for (a, b), (c, d) in ranges]
         return Grid(sheet, cells, lambda at: formats.get(at, "General"), merged=merged)
 
@@ -89,8 +94,8 @@ def _value(value: object) -> tuple[Value, str]:
     if isinstance(value, datetime.time):
         value = datetime.datetime.combine(datetime.date.min, value) - datetime.datetime.min
     match value:
-        case datetime.timedelta():  # whole hours and minutes may have been typed as minutes and seconds
-            return value / _DAY, "h:mm" if value.total_seconds() % 60 == 0 and value >= _DAY / 24 else "[h]:mm:ss"
+        case datetime.timedelta():
+            return value / _DAY, _CLOCK
         case datetime.datetime() | str() | bool():
             return value, "General"
         case datetime.date():

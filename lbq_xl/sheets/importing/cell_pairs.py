@@ -5,11 +5,10 @@ import re
 from collections.abc import Sequence
 from itertools import pairwise
 
-from lbq_xl.sheets.importing.headers import LINKS, short_name
+from lbq_xl.sheets.importing.headers import LINKS, field_in, short_name
 from lbq_xl.sheets.importing.link_ids import LinkIds, saying
 from lbq_xl.sheets.importing.links import MOSTLY, SAMPLE, Course, LinkTable, Pair
 from lbq_xl.sheets.reading.cells import Cell, Notes, quoted
-from lbq_xl.sheets.reading.synonyms import field_hinted, field_named
 
 ARROW = re.compile(r"[-–—=]+>|[→⟶⇒⟹➔➝➜➞↦≺>]|<[-–—=]+|[←⟵⇐]|<")
 _BACKWARDS = re.compile(r"<[-–—=]|[←⟵⇐]")
@@ -20,7 +19,7 @@ _LONGEST_PAIR = 200
 
 def cell_pairs(header: Cell, cells: Sequence[Cell], ids: LinkIds, *, is_meant: bool = False) -> LinkTable | None:
     """The pairs in the cells under a header, if that is what they hold. `is_meant` if the planner gave it as links."""
-    is_meant = is_meant or (field_named(header.text) or field_hinted(header.text)) in LINKS
+    is_meant = is_meant or field_in(header.text) in LINKS
     cells = [cell for cell in cells if not ids.is_edge(cell)]
     sample = cells[:SAMPLE]
     found = sum(bool(pairs_in(cell, ids)) or (is_meant and _is_mangled(cell, ids)) for cell in sample)

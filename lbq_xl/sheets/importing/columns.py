@@ -13,7 +13,7 @@ from lbq_xl.sheets.importing.link_ids import LinkIds
 from lbq_xl.sheets.importing.links import MOSTLY, SAMPLE
 from lbq_xl.sheets.reading.cells import Cell
 from lbq_xl.sheets.reading.numbers import rough_number, typed_number
-from lbq_xl.sheets.reading.synonyms import field_hinted
+from lbq_xl.sheets.reading.synonyms import field_named
 from lbq_xl.sheets.reading.words import SECONDS, key, name_and_unit
 
 _PACE = re.compile(r"activit[eya]|actividad|atividade|aktivitat|allure|rating|pace|ritmo|leistungsgrad|performance")
@@ -111,11 +111,11 @@ def columns_under(header: Header) -> list[Column]:
     lower = lower_header(header)
     columns = []
     for column, cell in sorted(cells.items())[:MOST_COLUMNS]:
-        title, field = " ".join(filter(None, _title(cell, lower))), says.get(column)
-        if field in (None, "equipment") and column not in chosen and cell.text and field_hinted(title) == "time":
+        parts, field = list(filter(None, _title(cell, lower))), says.get(column)
+        if field in (None, "equipment") and column not in chosen and len(parts) > 1 and field_named(parts[0]) == "time":
             field = "time"  # as for Machine under Time
         filled = [each for each in below(cell) if each.position[0] != lower]
-        columns.append(Column(cell, field, column in chosen, title, filled))
+        columns.append(Column(cell, field, column in chosen, " ".join(parts), filled))
     return columns
 
 

@@ -1,4 +1,7 @@
-"""Turns the bytes of a text file into text, in the encoding that it marks or that its words make likely."""
+"""Turns the bytes of a text file into text, in the encoding that it marks or that its words make likely.
+
+A task list has too few words for detectors that go by the statistics of prose, such as charset-normalizer.
+"""
 
 import codecs
 import re

@@ -113,7 +113,7 @@ def _reader(text: str, delimiter: str) -> Iterator[list[str]]:
 def _fit(text: str, delimiter: str) -> tuple[int, int]:
     """How many usual headers this delimiter brings out, and how many rows it cuts alike."""
     rows = [row for row in islice(_reader(text[:_SAMPLE_CHARACTERS], delimiter), _SAMPLE_ROWS) if len(row) > 1]
-    headers = max((sum(bool(field_named(cell)) for cell in row[:100]) for row in rows), default=0)
+    headers = max((sum(bool(field_named(cell)) for cell in row[:100] if not cell.isdigit()) for row in rows), default=0)
     return headers if headers > 1 else 0, max(Counter(map(len, rows)).values(), default=0)
 
 

@@ -21,6 +21,7 @@ NAMING = ("id", "name", "number", "description")
 
 LINKS = ("predecessors", "successors")
 MOST_COLUMNS = 500
+_WORD = re.compile(r"[^\W\d]|[#№]")
 
 
 @dataclass(frozen=True)
@@ -56,10 +57,11 @@ class Header:
     @cached_property
     def known(self) -> int:
         """How many different things its words name. Among numbers or letters, a letter or two is an ID."""
-        has_ids = sum(len(cell.text) == 1 for cell in self.cells) > 3
-        shortest = 3 if has_ids or any(rough_number(cell) is not None for cell in self.cells) else 1
-        words = [cell.text for cell in self.cells if len(cell.text) >= shortest or not cell.text.isascii()]
-        return len({field_named(word) or field_hinted(word) for word in words} - {None, "from", "to"})
+        texts = [cell.text for cell in self.cells]
+        words = list(filter(field_in, texts))
+        if words and (sum(len(t) == 1 for t in texts) > 3 or any(rough_number(c) is not None for c in self.cells)):
+            words = [word for word in words if len(word) > 2 or not word.isascii()]
+        return len({*map(field_in, words)} - {None, "from", "to"})
 
     def option_for(self, cell: Cell) -> str:
         """What picks this column: its header or, where that is no help, its letter."""
@@ -70,6 +72,11 @@ class Header:
         words = listed([quoted(cell.text) for cell in self.cells if cell.text], most=30)
         headers = f"The headers are {words}" if words else "The list has no headers"
         return AmbiguousError(f"{cause}. {headers}.", remedy, about, list(map(place_of, cells or self.cells[:1])))
+
+
+def field_in(text: str) -> str | None:
+    """The field that a header names or hints at. Most of the cells that are tried are figures."""
+    return field_named(text) or field_hinted(text) if _WORD.search(text) else None
 
 
 def letter(cell: Cell) -> str:
@@ -128,13 +135,15 @@ def header_of(row: Sequence[Cell], chosen: Chosen) -> Header:
     usual = defaultdict(list)
     for cell in cells:
         if isinstance(cell.value, str) and cell.position[1] not in taken:
-            field = field_named(cell.text) or field_hinted(cell.text)
+            field = field_in(cell.text)
             if field and (field not in chosen or field in NAMING):
                 usual[field].append(cell)
     return Header(cells, named, dict(usual))
 
 
 def _with_unit(cell: Cell) -> Cell:
+    if not _WORD.search(cell.text):
+        return cell
     name, unit = name_and_unit(cell.text)
     return Cell(cell.grid, cell.position, unit or name)  # a header may be a unit alone, as in Seconds
 

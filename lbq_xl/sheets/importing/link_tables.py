@@ -34,7 +34,8 @@ class LinkSource:
 
     @cached_property
     def headers(self) -> list[Header]:
-        return header_rows(self.grid, self.chosen)
+        rows = header_rows(self.grid, self.chosen)
+        return [row for row in rows if any(row.named.values()) or any(c.text[:1].isalpha() for c in row.cells)]
 
     @cached_property
     def is_another_list(self) -> bool:
@@ -94,8 +95,12 @@ def _joined(tables: Sequence[LinkTable]) -> LinkTable | None:
 
 def links_in_file(sources: Sequence[LinkSource], ids: LinkIds) -> list[LinkTable]:
     """The table that is most about these tasks, of those in a file of links. Of equal ones, the first."""
-    ways = [way for source in sources for way in (source.headed(ids), source.judged(ids)) if way]
-    return [max(ways, key=lambda table: (table.share_known(ids) > 0.5, not table.is_faulty))] if ways else []
+    ways = []
+    for table in filter(None, (find(ids) for source in sources for find in (source.headed, source.judged))):
+        if table.share_known(ids) > 0.5 and not table.is_faulty:
+            return [table]
+        ways.append(table)
+    return [max(ways, key=lambda table: table.share_known(ids) > 0.5)] if ways else []
 
 
 def tables_to_take(tables: Sequence[LinkTable], ids: LinkIds, has_own: bool, notes: Notes) -> list[LinkTable]:

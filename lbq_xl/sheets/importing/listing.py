@@ -8,19 +8,18 @@ from itertools import groupby
 
 from lbq_xl.sheets.grid import Grid
 from lbq_xl.sheets.importing.cell_pairs import pairs_in
-from lbq_xl.sheets.importing.headers import LINKS, NAMING, Header, best_header, header_of, header_rows
+from lbq_xl.sheets.importing.headers import LINKS, NAMING, Header, best_header, field_in, header_of, header_rows
 from lbq_xl.sheets.importing.link_ids import LinkIds
 from lbq_xl.sheets.importing.options import Chosen
 from lbq_xl.sheets.layout import NAMED
 from lbq_xl.sheets.reading.cells import Cell
 from lbq_xl.sheets.reading.numbers import rough_number
-from lbq_xl.sheets.reading.synonyms import field_hinted, field_named
 from lbq_xl.sheets.reading.tables import filled_rows, unbroken
 from lbq_xl.sheets.reading.words import is_summary, key
 
 _MOST_TABLES = 5
 _MOST_TURNED_ROWS = 500
-_MOST_FIGURES = 30
+_MOST_FIELDS = _MOST_FIGURES = 30
 _NAMED_ROWS = {key(entry.header) for entry in NAMED.values()}
 _NOT_YET = re.compile(r"t\.?b\.?[acd]\.?|to ?do|pending|unknown|\?+", re.IGNORECASE)
 _SEPARATOR = re.compile("[,;，；、]")
@@ -59,17 +58,23 @@ class Listing:
 
 def listings(sheet: Grid, chosen: Chosen) -> list[Listing]:
     """The lists that a sheet may hold, down it or across. One whose header is known leaves no doubt."""
-    grids = [sheet, sheet.turned()] if len(sheet.rows) <= _MOST_TURNED_ROWS else [sheet]
-    rows = [header_rows(grid, chosen) for grid in grids]
-    if headed := [best for each in rows if (best := best_header(each, chosen)) and best.lists_tasks]:
-        found = [_listing(header, header.grid, chosen, is_headed=True) for header in headed]
-        if not headed[0].grid.is_turned:
-            return found
-        return found + [_listing(header, sheet, chosen) for header in _tops(rows[0], chosen)]
-    known = [max((row.known for row in each), default=0) for each in rows]
-    may_be_across = known[-1] > max(known[0], 1) or (known[0] < 2 and len(sheet.columns) > len(rows[0]))
-    ways = zip(grids[: 1 + may_be_across], rows, strict=False)
-    return [_listing(header, grid, chosen) for grid, each in ways for header in _tops(each, chosen)]
+    down = header_rows(sheet, chosen)
+    top = best_header(down, chosen)
+    is_wide = len(sheet.columns) > len(sheet.rows)
+    if top and top.lists_tasks and not is_wide:
+        return [_listing(top, sheet, chosen, is_headed=True)]
+    turned = sheet.turned() if len(sheet.rows) <= _MOST_TURNED_ROWS else Grid(sheet.name, {})
+    across = header_rows(turned, chosen)
+    side = best_header(across, chosen)
+    found = [_listing(each, each.grid, chosen, is_headed=True) for each in (top, side) if each and each.lists_tasks]
+    if top and top.lists_tasks:
+        return found
+    if len(sheet.columns) <= max(_MOST_FIELDS, 3 * len(sheet.rows)):
+        found += [_listing(header, sheet, chosen) for header in _tops(down, chosen)]
+    known_down, known_across = (each.known if each else 0 for each in (top, side))
+    if not (side and side.lists_tasks) and (known_across > max(known_down, 1) or (known_down < 2 and is_wide)):
+        found += [_listing(header, turned, chosen) for header in _tops(across, chosen)]
+    return found
 
 
 def _listing(header: Header, sheet: Grid, chosen: Chosen, *, is_headed: bool = False) -> Listing:
@@ -183,11 +188,7 @@ def _are_figures(rows: Sequence[_Row], above: Sequence[_Row]) -> bool:
 
 def _heads_links(rows: Sequence[_Row], above: Sequence[_Row]) -> bool:
     """Whether the first is a title such as Precedence, over rows that name the tasks again."""
-    if (
-        len(rows[0]) > 1
-        or len(rows) < 2
-        or (field_named(rows[0][0].text) or field_hinted(rows[0][0].text)) not in LINKS
-    ):
+    if len(rows[0]) > 1 or len(rows) < 2 or field_in(rows[0][0].text) not in LINKS:
         return False
     return rows[1][0].text in {row[0].text for row in above}
 

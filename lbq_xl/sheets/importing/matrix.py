@@ -5,13 +5,14 @@ from itertools import islice
 
 from lbq_xl.line.problems import Problem
 from lbq_xl.sheets.grid import Grid
+from lbq_xl.sheets.importing.headers import field_in
 from lbq_xl.sheets.importing.link_ids import LinkIds, saying
 from lbq_xl.sheets.importing.links import MOSTLY, SAMPLE, Course, LinkTable
 from lbq_xl.sheets.importing.options import Chosen
 from lbq_xl.sheets.importing.questions import AmbiguousError
 from lbq_xl.sheets.reading.cells import Cell, Notes, quoted
 from lbq_xl.sheets.reading.matrices import is_marked
-from lbq_xl.sheets.reading.synonyms import field_hinted, field_named
+from lbq_xl.sheets.reading.synonyms import field_named
 from lbq_xl.sheets.reading.tables import top_rows
 from lbq_xl.sheets.reading.words import key, yes_or_no
 
@@ -118,7 +119,7 @@ def _stated_way(corner: str) -> bool | None:
     parts = [part.strip(" ↓→") for part in (parts[::-1] if is_turned else parts)]
     ways = set()
     for part, is_rows in zip(parts, (True, False), strict=True):
-        field = field_named(part) or field_hinted(part) or ""
+        field = field_in(part) or ""
         if (is_first := _WORDS_FIRST.get(key(part), _COMES_FIRST.get(field))) is not None:
             ways.add(is_first == is_rows)
     return ways.pop() if len(ways) == 1 else None

@@ -12,6 +12,8 @@ from lbq_xl.sheets.reading.cells import Cell
 from lbq_xl.sheets.reading.wide_columns import further_columns
 from lbq_xl.sheets.reading.words import key
 
+_ENOUGH_CELLS = 40
+
 # Beside a task, Before lists what it comes before. Beside After, it is the one that comes first.
 _BEFORE = {"before", "avant", "vorher", "ante", "prima", "once", "przed"}
 _AFTER = {"after", "apre", "nachher", "despue", "dopo", "depoi", "sonra", "po"}
@@ -104,7 +106,7 @@ def _above(cell: Cell) -> Cell:
 
 def _first_id(grid: Grid, column: int, ids: LinkIds) -> Cell | None:
     """Where a column starts to list these IDs, if it mostly does from there on."""
-    cells = [Cell(grid, (row, column)) for row in grid.columns[column][:SAMPLE]]
+    cells = [Cell(grid, (row, column)) for row in grid.columns[column][:_ENOUGH_CELLS]]
     first = next((index for index, cell in enumerate(cells[:8]) if ids.are_listed_in(cell)), None)
     if first is None:
         return None

@@ -6,6 +6,7 @@ several fit equally the planner is asked.
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import filterfalse, islice
 from typing import NamedTuple
 
 from lbq_xl.sheets.importing.cell_pairs import ARROW, pairs_in
@@ -19,6 +20,8 @@ from lbq_xl.sheets.reading.wide_columns import further_columns
 from lbq_xl.sheets.reading.words import means_none, mentions_total
 
 _LONGEST_CODE = 6
+_MOST_UNHEADED = 8
+"""How many columns are tried for the IDs or the times, beside those whose headers name them."""
 
 
 class Fit(NamedTuple):
@@ -71,13 +74,12 @@ def candidates(
         stated = list(_stated_links([c for c in free if c.header.place not in paired], id_column))
         may_judge = not (stated or paired or given or any(means_none(chosen.get(field, "")) for field in LINKS))
         judged = list(_judged_links(free, id_column)) if may_judge else []
-        for time in (time for time in times if time is not id_column):
-            links = stated or [link for link in judged if link.column is not time]
-            tables = headed
-            if may_judge and not any(link.field for link in links):
-                used = {c.number for c in columns if c in (id_column, time) or c.says not in (None, *LINKS)}
-                tables = headed + _judged_tables(sources, id_column, used)
-                links = links if len(tables) == len(headed) else []
+        others = [time for time in times if time is not id_column]
+        used = {c.number for c in columns if c is id_column or [c] == others or c.says not in (None, *LINKS)}
+        found_apart = may_judge and not any(link.field for link in judged) and _judged_tables(sources, id_column, used)
+        tables = headed + (found_apart or [])
+        for time in others:
+            links = stated or [link for link in judged if link.column is not time and not found_apart]
             fit = _fit(id_column, time, links, [*tables, *given], columns)
             found.append(Candidate(id_column, time, links, tables, given, fit))
     return sorted(found, key=lambda candidate: candidate.fit, reverse=True)
@@ -122,7 +124,8 @@ def time_columns(columns: Sequence[Column], models: Mapping[str, Column]) -> lis
     if headed := [column for column in columns if column in filled or column.header.position in spanned] or headed:
         return [column for column in headed if column.cells] or headed
     longest = max((len(column.cells) for column in columns), default=0)
-    return [c for c in columns if not c.says and c.could_be_times and len(c.amounts) >= max(2, longest / 2)]
+    likely = (c for c in columns if not c.says and c.could_be_times and len(c.amounts) >= max(2, longest / 2))
+    return list(islice(likely, _MOST_UNHEADED))
 
 
 def _id_columns(columns: Sequence[Column], times: Sequence[Column]) -> list[Column]:
@@ -138,7 +141,7 @@ def _id_columns(columns: Sequence[Column], times: Sequence[Column]) -> list[Colu
         and len({cell.text for row, cell in column.by_row.items() if row in rows}) >= max(MOSTLY * len(rows), 1)
         and not (column.says is None and any(column.header is time.header for time in times if time.says))
     ]
-    return [*([column for column in headed if column.cells] or headed), *others]
+    return [*([column for column in headed if column.cells] or headed), *others[:_MOST_UNHEADED]]
 
 
 def _task_rows(time: Column, columns: Sequence[Column]) -> set[int]:
@@ -169,8 +172,9 @@ def _judged_links(columns: Sequence[Column], id_column: Column) -> Iterator[Link
     """A column that lists other tasks has predecessors if they all stand above, and successors if all below."""
     ids = id_column.ids
     for column in (column for column in columns if not column.says and column is not id_column):
-        cells = [cell for cell in column.cells if not ids.is_edge(cell)]
-        if len(cells) >= len(id_column.cells) or not any(map(ids.are_listed_in, cells[:3])):
+        if not any(map(ids.are_listed_in, islice(filterfalse(ids.is_edge, column.cells), 3))):
+            continue
+        if len(cells := list(filterfalse(ids.is_edge, column.cells))) >= len(id_column.cells):
             continue
         sample = [cell for cell in cells[:SAMPLE] if cell.position[0] in id_column.by_row]
         known = sum(map(ids.are_listed_in, sample))

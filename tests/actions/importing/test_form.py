@@ -4,21 +4,9 @@ import pytest
 
 import lbq_xl
 from lbq_xl.actions.import_form import Form, form_for, import_answered
-from tests.sheets.reading.typed_sheets import saved
 
 TWO_TIMES = "Op,Std time,Observed time,Pred\nA,4,5,\nB,6,7,A\nC,8,9,A\n"
 UNLINKED = "Op,Time\nA,4\nB,6\nC,8\n"
-
-
-@pytest.fixture
-def source(tmp_path):
-    def write(content, name="list.csv"):
-        if isinstance(content, dict):
-            return saved(content, tmp_path / "list.xlsx")
-        (tmp_path / name).write_bytes(content.encode() if isinstance(content, str) else content)
-        return tmp_path / name
-
-    return write
 
 
 def field(form, label):
@@ -35,8 +23,8 @@ def links(imported):
     return {(before, task.id) for task in imported.tasks.line.tasks for before in task.predecessors}
 
 
-def test_a_question_comes_with_the_rows_the_columns_and_the_guess(source, tmp_path):
-    form = import_answered(source(TWO_TIMES), tmp_path / "line.xlsm")
+def test_a_question_comes_with_the_rows_the_columns_and_the_guess(save, tmp_path):
+    form = import_answered(save(TWO_TIMES), tmp_path / "line.xlsm")
     assert not (tmp_path / "line.xlsm").exists()
     assert (form.letters, form.rows[2]) == (list("ABCD"), (3, ["B", "6", "7", "A"]))
     assert [each.label for each in form.fields if each.is_asked] == ["Time"]
@@ -45,37 +33,37 @@ def test_a_question_comes_with_the_rows_the_columns_and_the_guess(source, tmp_pa
 
 
 @pytest.mark.parametrize(("changes", "times"), [({}, [4, 6, 8]), ({"Time": "Column C: Observed time"}, [5, 7, 9])])
-def test_the_answer_is_taken_and_so_is_a_guess_that_is_left(source, tmp_path, changes, times):
-    path = source(TWO_TIMES)
+def test_the_answer_is_taken_and_so_is_a_guess_that_is_left(save, tmp_path, changes, times):
+    path = save(TWO_TIMES)
     pressed(path, form_for(path), changes | {"Cycle time": "20"})
     line = lbq_xl.read(tmp_path / "line.xlsm")
     assert ([task.time for task in line.tasks], line.cycle_time) == (times, 20)
 
 
-def test_rival_times_may_each_be_a_models(source):
-    path = source(TWO_TIMES.replace("Std time,Observed time", "Time new,Time old"))
+def test_rival_times_may_each_be_a_models(save):
+    path = save(TWO_TIMES.replace("Std time,Observed time", "Time new,Time old"))
     line = pressed(path, form_for(path), {"Time": "One for each model: B, C"}).tasks.line
     assert [line.tasks[1].time_for(model) for model in ("new", "old")] == [6, 7]
 
 
-def test_the_order_of_the_list_or_a_second_file_gives_the_links(source, tmp_path):
-    path = source(UNLINKED)
+def test_the_order_of_the_list_or_a_second_file_gives_the_links(save, tmp_path):
+    path = save(UNLINKED)
     assert import_answered(path, tmp_path / "free.xlsm").lacks_precedence
     assert links(pressed(path, form_for(path), {"In the order listed": "Yes"})) == {("A", "B"), ("B", "C")}
     (tmp_path / "line.xlsm").unlink()
-    source("A -> C\n", "links.txt")
-    assert links(pressed(path, form_for(path), {"Links file": "links.txt"})) == {("A", "C")}
+    save("A -> C\n", "links")
+    assert links(pressed(path, form_for(path), {"Links file": "links.csv"})) == {("A", "C")}
 
 
-def test_another_sheet_drops_the_answers_about_the_first(source):
-    path = source({"Old": [["Op", "Time"], ["A", 1], ["B", 2]], "New": [["Secs", "Task"], [5, "X"], [6, "Y"]]})
+def test_another_sheet_drops_the_answers_about_the_first(save):
+    path = save({"Old": [["Op", "Time"], ["A", 1], ["B", 2]], "New": [["Secs", "Task"], [5, "X"], [6, "Y"]]})
     form = form_for(path)
     assert (field(form, "Sheet").is_asked, field(form, "Sheet").choices) == (True, ["Old", "New"])
     assert [task.id for task in pressed(path, form, {"Sheet": "New"}).tasks.line.tasks] == ["X", "Y"]
 
 
-def test_one_question_may_follow_another(source):
-    path = source("Op,Std time,Observed time,Link\nA,4,5,C\nB,6,7,A\nC,8,9,\n")
+def test_one_question_may_follow_another(save):
+    path = save("Op,Std time,Observed time,Link\nA,4,5,C\nB,6,7,A\nC,8,9,\n")
     form = pressed(path, form_for(path), {"Time": "Column C: Observed time"})
     assert [each.label for each in form.fields if each.is_asked] == ["Predecessors", "Successors"]
     imported = pressed(path, form, {"Successors": "Column D: Link"})
@@ -85,15 +73,15 @@ def test_one_question_may_follow_another(source):
 @pytest.mark.parametrize(
     "table", [[["X", "Y"], ["A", "B"], ["C", "B"]], [[None, *"ABC"], ["A", 0, 1], ["B"], ["C", 0, 1]]]
 )
-def test_links_that_run_both_ways_are_turned_as_answered(source, table):
-    path = source({"List": [["Op", "Time"], ["A", 4], ["B", 6], ["C", 8]], "Links": table})
+def test_links_that_run_both_ways_are_turned_as_answered(save, table):
+    path = save({"List": [["Op", "Time"], ["A", 4], ["B", 6], ["C", 8]], "Links": table})
     form = form_for(path)
     assert field(form, "From").is_asked
     assert links(pressed(path, form, {"From": field(form, "From").choices[1]})) == {("B", "A"), ("B", "C")}
 
 
-def test_the_encoding_can_be_changed(source):
-    path = source("Op,Description,Time\n1,Põhi,4\n".encode("cp1252"))
+def test_the_encoding_can_be_changed(save):
+    path = save("Op,Description,Time\n1,Põhi,4\n".encode("cp1252"))
     imported = pressed(path, form_for(path), {"Encoding": "Windows-1250 (Central European)"})
     assert imported.tasks.line.tasks[0].description == "Pőhi"
 
@@ -115,8 +103,8 @@ def test_the_encoding_can_be_changed(source):
         ({"One": [["Op", "Time"], ["A", 1]]}, {"Sheet": "Gone"}),
     ],
 )
-def test_no_message_names_an_option(source, tmp_path, content, answers):
-    outcome = import_answered(source(content), tmp_path / "line.xlsm", answers)
+def test_no_message_names_an_option(save, tmp_path, content, answers):
+    outcome = import_answered(save(content), tmp_path / "line.xlsm", answers)
     problems = outcome.problems if isinstance(outcome, Form) else outcome.tasks.warnings
     assert problems
     assert not [str(problem) for problem in problems if "--" in str(problem) or "lbq " in str(problem)]

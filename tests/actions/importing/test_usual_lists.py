@@ -7,9 +7,8 @@ import shlex
 import pytest
 
 import lbq_xl
-from lbq_xl.actions.importing import Imported, import_tasks, read_source
+from lbq_xl.actions.importing import Imported, import_tasks
 from lbq_xl.line.problems import FileError, InputError
-from lbq_xl.sheets.importing.options import Options, chosen_columns
 from tests.sheets.reading.typed_sheets import LINE, clock, saved, sheets
 
 TASKS = [("10", 40, ()), ("20", 35.5, ("10",)), ("30", 50, ("10",)), ("40", 25, ("20", "30"))]
@@ -27,33 +26,6 @@ def table(*headers, extra=()):
 
 def shape(line):
     return [(task.id, task.time, task.predecessors) for task in line.tasks]
-
-
-@pytest.fixture
-def take(tmp_path):
-    """Reads text, bytes, the rows of one sheet, or sheets by name."""
-
-    def read(source, sheet=None, hidden=(), merged=(), cycle_time=None, **columns):
-        if isinstance(source, list | dict):
-            path = saved(
-                source if isinstance(source, dict) else {"List": source}, tmp_path / "list.xlsx", hidden, merged
-            )
-        else:
-            path = tmp_path / "list.csv"
-            path.write_bytes(source.encode() if isinstance(source, str) else source)
-        return read_source(path, Options(cycle_time, sheet, chosen_columns(columns)))[0]
-
-    return read
-
-
-@pytest.fixture
-def refusal(take):
-    def read(*arguments, **options):
-        with pytest.raises(InputError) as raised:
-            take(*arguments, **options)
-        return str(raised.value)
-
-    return read
 
 
 @pytest.mark.parametrize(
