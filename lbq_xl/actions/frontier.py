@@ -29,4 +29,5 @@ def _in_words(found: Frontier) -> str:
         return f"The whole frontier of cost against defects has {plans}: see the sheet {FRONTIER}."
     began = "Stopped after finding" if found.plans[0].stopped else "Found"
     proof = f"{unproved} of them not proved" if unproved else "and there may be others"
+    proof = "without proof" if unproved == len(found.plans) else proof
     return f"{began} {plans} on the frontier of cost against defects, {proof}: see the sheet {FRONTIER}."

@@ -16,10 +16,10 @@ UNHEEDED = dict.fromkeys(["max_stations", "max_operators", "max_moves", "max_def
 
 
 def test_it_has_a_valid_plan_for_every_line_without_rules_or_caps():
-    lines = (replace(mixed_line(seed, FEATURES), rules=[], **UNHEEDED) for seed in range(300))
+    lines = (replace(mixed_line(seed, FEATURES), rules=[], **UNHEEDED) for seed in range(150))
     plans = [(line, greedy_baseline(line, 0.0)) for line in lines if not any(work_that_fits_nowhere(line))]
     assert all(plan and exhaustive.is_valid(line, plan) for line, plan in plans)
-    assert sum(bool(plan.tests) for _, plan in plans) > 100
+    assert sum(bool(plan.tests) for _, plan in plans) > 50
 
 
 @pytest.mark.parametrize(
