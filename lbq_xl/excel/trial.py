@@ -181,7 +181,7 @@ class _Trial:
         before = set(self._folder.glob("[!~.]*.xlsm"))  # without the lock files of open workbooks
         status = self._press(self._book, macro, *arguments)
         names = [path.name for path in set(self._folder.glob("[!~.]*.xlsm")) - before]
-        if not names or names[0] not in self._app.books:
+        if not names or names[0] not in [book.name for book in self._app.books]:
             raise _FailedError(f"no new workbook is open. {status}")
         self._opened.append(self._app.books[names[0]])
         return self._opened[-1]

@@ -6,7 +6,10 @@ import pytest
 from PIL import Image
 
 from lbq_xl import solvers
+from lbq_xl.books.live import drawing
 from lbq_xl.books.live.book import LiveBook
+from lbq_xl.books.live.native import Windows
+from lbq_xl.books.live.reading import at_once
 from lbq_xl.books.publishing import STATUS_NAME
 from lbq_xl.excel import buttons
 from lbq_xl.excel.connection import Connection
@@ -14,7 +17,7 @@ from lbq_xl.excel.job import Job
 from lbq_xl.sheets import theme
 from lbq_xl.sheets.page import Area, Block, Chart, Page, Picture
 from tests.actions import workbooks
-from tests.libreoffice.test_getting_started import CASES
+from tests.libreoffice.test_buttons import type_line
 
 
 @pytest.fixture
@@ -47,8 +50,9 @@ def test_the_example_is_written_in_600_calls_and_its_progress_in_10(shipped, bri
 
 
 def test_a_refused_chart_costs_no_figures_and_is_named(shipped, bridge):
-    with shipped(source=CASES / "format-1-small.xlsm") as document:
-        bridge.refused.add("Chart.SetSourceData")
+    with shipped() as document:
+        type_line(document, workbooks.SMALL_LINE)
+        bridge.refused.add("ChartObject.Chart")
         buttons.run("solve", Connection(lambda: document.book), Job(1, "line"))
         assert document.status.startswith("Solved: 65.00")
         assert "Excel would not draw the chart" in document.status
@@ -69,13 +73,13 @@ def plan(stations):
 
 def test_whichever_call_is_refused_no_drawing_shows_the_old_plan_and_a_missing_one_is_named(office, bridge, tmp_path):
     with office.opened(workbooks.write(tmp_path / "book.xlsx", {"Ours": []})) as document:
-        book = LiveBook(document.book)
+        LiveBook(document.book).refill(plan(4))
+        sheet = document.book.sheets["Ours"]
 
         def draw(stations, refused=()):
-            book.refill(plan(stations))
             bridge.calls.clear()
             bridge.refused.update(refused)
-            told = " ".join(book.draw())
+            told = " ".join(drawing.draw(plan(stations), lambda _: sheet, Windows(), at_once))
             bridge.refused.clear()
             return told, set(bridge.calls) - {"Next"}
 

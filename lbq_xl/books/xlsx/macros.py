@@ -9,6 +9,7 @@ from pyopenvba.exceptions import PyOpenVBAError
 from lbq_xl.line.problems import InputError
 
 _PREFIX = "Lbq"
+_OUR_DECLARATION = re.compile(r"^(Attribute VB_Name|Public Const LBQ_)(.* _\r?\n)*.*\n", re.MULTILINE)
 _PROCEDURE = re.compile(
     r"^(?:(?:Public|Private|Friend|Static) )*(Sub|Function|Property) (?:[GLS]et )?(\w+).*?\bEnd \1\b",
     re.MULTILINE | re.DOTALL | re.IGNORECASE,
@@ -41,4 +42,8 @@ def update_macros(workbook: Path, template: Path) -> None:
 def _own_code(module: str, ours: set[str]) -> str:
     """What is left of one of our modules without our procedures, if the planner has added any."""
     rest = _PROCEDURE.sub(lambda found: "" if found[2].casefold() in ours else found[0], module)
-    return re.sub(r"(?m)^(Attribute VB_Name|Public Const LBQ_).*\n", "", rest) if _PROCEDURE.search(rest) else ""
+    return (
+        re.sub(r"(?m)^(Attribute VB_Name|Public Const LBQ_)(?:.* _\r?\n)*.*\n", "", rest)
+        if _PROCEDURE.search(rest)
+        else ""
+    )

@@ -10,7 +10,7 @@ from lbq_xl.sheets.grid import Position
 
 _VML = "application/vnd.openxmlformats-officedocument.vmlDrawing"
 _FIRST_SHAPE_ID = 1025
-_MARGIN, _WIDTH, _HEIGHT, _MAIN_HEIGHT = 4, 132, 33, 50  # in pixels, within one cell
+_MARGIN, _WIDTH, _HEIGHT, _TALL = 4, 132, 33, 50  # in pixels, within one cell
 
 _DRAWING = """<xml xmlns:v="urn:schemas-microsoft-com:vml" xmlns:o="urn:schemas-microsoft-com:office:office"
  xmlns:x="urn:schemas-microsoft-com:office:excel">
@@ -47,6 +47,7 @@ class Button:
     macro: str
     cell: Position
     is_main: bool = False
+    is_tall: bool = False
 
 
 def add_buttons(package: Package, sheet: str, buttons: Sequence[Button]) -> None:
@@ -58,7 +59,7 @@ def add_buttons(package: Package, sheet: str, buttons: Sequence[Button]) -> None
 
 
 def _shape(order: int, button: Button) -> str:
-    height = _MAIN_HEIGHT if button.is_main else _HEIGHT
+    height = _TALL if button.is_tall else _HEIGHT
     return _SHAPE.format(
         id=_FIRST_SHAPE_ID + order,
         order=order + 1,

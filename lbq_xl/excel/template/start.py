@@ -41,7 +41,8 @@ _GROUPS = {
 
 
 def _button(caption: str, row: int, column: int) -> Button:
-    return Button(caption, f"Lbq{caption.title().replace(' ', '')}", (row, column), is_main=caption == "Solve")
+    macro = f"Lbq{caption.title().replace(' ', '')}"
+    return Button(caption, macro, (row, column), is_main=caption == "Solve", is_tall=row == _SOLVE_ROW)
 
 
 BUTTONS = {
@@ -76,8 +77,8 @@ _EXTRAS: Rows = {
         "Settings!A5",
     ): "If one exceeds the cycle time, raise Max operators per station on Settings.",
     ("Times that vary", "Tasks!A5"): "Press + above the columns of Tasks or Tests, and fill in Time SD.",
-    ("Machines", "Equipment!A5"): "List them on Equipment, and name them in the folded Equipment column.",
-    ("Space, strain, skill", "Limits!A5"): "Give each a row on Limits and press Update matrices, for a column of each.",
+    ("Machines, skills", "Equipment!A5"): "List them on Equipment, and name them in the folded Equipment column.",
+    ("Floor space, strain", "Limits!A5"): "Give each a row on Limits and press Update matrices, for a column of each.",
     ("Tests that miss", "OT!A5"): "On OT, enter the share that a test finds, as 80%. See Repeat checks on Settings.",
     ("Other ways to do it", "Tasks!A5"): "For screws or a clip, by hand or by machine: the folded Choice and Option.",
 }
@@ -89,7 +90,6 @@ _TEXT = Style(size=11, wrap=True)
 
 def add_start(file: Any) -> None:
     sheet = add_sheet(file, START, theme.NAVY)
-    file.set_page_layout(START, excelize.PageLayoutOptions(fit_to_height=1))
     sheet.set_widths(_WIDTHS)
     banner = Style(fill=theme.NAVY, colour=theme.WHITE, size=11)
     sheet.set_height(1, 9)
@@ -100,6 +100,7 @@ def add_start(file: Any) -> None:
     row = _explain_buttons(sheet)
     _across(sheet, row, None, replace(theme.NOTE, wrap=True), 34, name=EXAMPLE_NAME, vertical="bottom")
     row = _section(sheet, row + 1, "Three steps", _STEPS, 32)
+    file.insert_page_break(START, f"A{row}")
     row = _section(sheet, row, "Only if your line has", _EXTRAS, 18)
     _across(sheet, row, _HELP, theme.NOTE, 24, vertical="bottom")
 
@@ -137,5 +138,5 @@ def _explain_buttons(sheet: Canvas) -> int:
         row, column = button.cell
         look = replace(words, colour=theme.NAVY, bold=True, size=11) if button.is_main else words
         sheet.put((row, column + 1), meaning, sheet.style(look))
-        sheet.set_height(row, 46 if row == _SOLVE_ROW else 30)
+        sheet.set_height(row, 46 if button.is_tall else 30)
     return max(button.cell[0] for button in BUTTONS) + 1
