@@ -1,4 +1,4 @@
-"""Each file in cases/field-files imports as the tasks and links that expected.csv gives it."""
+"""Each file in cases/field-files imports as the tasks and links that expected.csv gives it, with as few operators."""
 
 import csv
 import shlex
@@ -21,3 +21,4 @@ def test_the_expected_outcome(row, tmp_path, monkeypatch):
     line = lbq_xl.read(tmp_path / "line.xlsm")
     assert len(line.tasks) == int(row["tasks"])
     assert sum(len(task.predecessors) for task in line.tasks) == int(row["links"])
+    assert sum(lbq_xl.solve(line).operators) == int(row["operators"])

@@ -14,7 +14,7 @@ from lbq_xl.sheets.importing.models import model_columns, model_sd_columns
 from lbq_xl.sheets.importing.options import FIELDS, Chosen, Options, column_option
 from lbq_xl.sheets.importing.questions import AmbiguousError
 from lbq_xl.sheets.importing.readings import Candidate, LinkColumn, candidates, time_columns
-from lbq_xl.sheets.layout import TASKS
+from lbq_xl.sheets.layout import COSTS, INPUT_SHEETS, TASKS, TESTS
 from lbq_xl.sheets.reading.cells import Cell, quoted
 from lbq_xl.sheets.reading.synonyms import field_named
 from lbq_xl.sheets.reading.words import key, means_none
@@ -93,7 +93,11 @@ def _sources(
     given = [LinkSource(_upright(grid), grid.name, chosen, is_meant=True) for grid in links]
     if means_none(chosen.get("predecessors", "")):
         return given
-    others = [*listing.parts_around(), *(sheet for sheet in sheets if sheet.name != listing.grid.name)]
+    # In a workbook like ours, the lists on Rules and the marks on OT look like links.
+    names = {key(sheet.name) for sheet in sheets}
+    is_ours = key(listing.grid.name) == key(TASKS.name) and not names.isdisjoint(map(key, (TESTS.name, COSTS.name)))
+    apart = [sheet for sheet in sheets if not (is_ours and key(sheet.name) in map(key, INPUT_SHEETS))]
+    others = [*listing.parts_around(), *(sheet for sheet in apart if sheet.name != listing.grid.name)]
     own = LinkSource(listing.grid, name(listing.grid), chosen, listing.own)
     return [own, *(LinkSource(_upright(grid), name(grid), chosen) for grid in others), *given]
 
