@@ -15,6 +15,7 @@ DRAWING = "http://schemas.openxmlformats.org/drawingml/2006/main"
 _AXES = '<c:axId val="1"/><c:axId val="2"/>'
 # At an angle of exactly 0, LibreOffice breaks crowded labels into single digits, and does not leave some out.
 _LEVEL = ' rot="1" vert="horz"'
+_WRAPPED = ' rot="0" vert="horz"'
 _SPACED = '" "0" "'  # so that the numbers of many stations do not run together
 _ONE_LINE = ' wrap="none"'
 _MOST_LABELS = 20
@@ -197,11 +198,13 @@ def _axes(chart: Chart, cells: Mapping[Position, Content]) -> str:
     is_upright, is_labelled = chart.kind == "column", _is_labelled(chart)
     scale = whole(chart.number_format) if _largest(chart, cells) >= _WHOLE_STEPS_FROM else chart.number_format
     grid = "" if is_labelled else _grid()
+    names = _column(chart, cells, chart.categories or chart.source.first[1])
+    angle = _WRAPPED if is_upright and any(" " in str(name) for name in names) else _LEVEL
     return (
         f'<c:catAx><c:axId val="1"/><c:scaling><c:orientation val="{"minMax" if is_upright else "maxMin"}"/>'
         f'</c:scaling><c:delete val="0"/><c:axPos val="{"b" if is_upright else "l"}"/>'
         f"{_number_format(_SPACED)}{_ticks('nextTo')}"
-        f'<c:spPr>{_stroke(theme.MUTED)}</c:spPr>{_text(_LEVEL)}<c:crossAx val="2"/><c:crosses val="autoZero"/>'
+        f'<c:spPr>{_stroke(theme.MUTED)}</c:spPr>{_text(angle)}<c:crossAx val="2"/><c:crosses val="autoZero"/>'
         '<c:auto val="0"/><c:noMultiLvlLbl val="1"/></c:catAx>'
         '<c:valAx><c:axId val="2"/><c:scaling><c:orientation val="minMax"/><c:min val="0"/></c:scaling>'
         f'<c:delete val="{int(is_labelled)}"/><c:axPos val="{"l" if is_upright else "t"}"/>{grid}'

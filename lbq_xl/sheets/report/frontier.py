@@ -18,6 +18,7 @@ from lbq_xl.sheets.report.table import HEADER_ROW, Column, heading, insert, para
 FRONTIER = "Frontier"
 
 _MOST_ROWS_ON_ONE_PAGE = 14
+_LEAST_GAP = 1e-4  # below it, the open question is whether a plan of the same cost ships fewer defects
 _ADVICE = (
     "Cost per unit includes the External failure costs that you entered, so a step's cost per defective unit avoided "
     "is on top of those. To get a plan in full, enter its defective ppm, rounded up, as Max defective ppm on Settings, "
@@ -116,7 +117,7 @@ def _step(before: Result, after: Result) -> tuple[str, float, float | None]:
 def _proof(plan: Result) -> str:
     if plan.status == "optimal":
         return "Yes"
-    return f"Not proved: gap {percent(plan.gap)}" if plan.gap else "Not proved"
+    return f"Not proved: gap {percent(plan.gap)}" if plan.gap >= _LEAST_GAP else "Not proved"
 
 
 def _against_rules(today: Evaluation) -> str | None:

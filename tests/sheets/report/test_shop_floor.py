@@ -63,6 +63,15 @@ def test_at_sixty_stations_every_block_has_a_legible_label_and_no_page_cuts_a_ba
     assert page.picture.height == 3 * STRIP_HEIGHT
 
 
+def test_the_cycle_time_strikes_through_no_label(monkeypatch):
+    heights, draw = {}, Canvas.text
+    monkeypatch.setattr(
+        Canvas, "text", lambda canvas, at, text, *more, **o: heights.update({text: at[1]}) or draw(canvas, at, text, 8)
+    )
+    yamazumi_page(Evaluation(Line([Task("a", 7), Task("b", 6, ["a"])], 10), Plan({"a": 1, "b": 1})))  # b: 7 to 13
+    assert abs(heights["b"] - heights["10"]) > 20  # the scale's 10 is level with the rule
+
+
 def test_an_id_too_long_for_its_block_gives_way_to_its_step(lettered):
     long = "Operation 10, left-hand side of the frame, with the long bolts and their washers"
     page = yamazumi_page(Evaluation(Line([Task("a", 1), Task(long, 1, ["a"])], 5), Plan({"a": 1, long: 1})))

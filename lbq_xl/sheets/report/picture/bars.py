@@ -73,7 +73,7 @@ def draw_bars(strips: Sequence[Sequence[Stack]], cycle_time: float, ceiling: flo
         _legend(canvas, floor - _FLOOR + 12, stacks, cycle_time, ceiling)
         _scale(canvas, floor, width, tallest, scale)
         for place, stack in enumerate(strip):
-            _stack(canvas, stack, (_LEFT + (place + 0.5) * pitch, floor), bar_width, scale)
+            _stack(canvas, stack, (_LEFT + (place + 0.5) * pitch, floor), bar_width, scale, cycle_time)
             _caption(canvas, stack, (_LEFT + (place + 0.5) * pitch, floor), pitch)
         _rule(canvas, (_LEFT, floor - cycle_time * scale), width)
         if ceiling > cycle_time:
@@ -108,13 +108,13 @@ def _scale(canvas: Canvas, floor: float, width: float, tallest: float, scale: fl
         canvas.text((_LEFT - 3, height), _figure(tick * step), _TEXT, theme.MUTED, align="right")
 
 
-def _stack(canvas: Canvas, stack: Stack, foot: Point, width: float, scale: float) -> None:
+def _stack(canvas: Canvas, stack: Stack, foot: Point, width: float, scale: float, cycle_time: float) -> None:
     (middle, floor), per_time = foot, scale / stack.operators
     for place, bar in enumerate(stack.bars):
         x, y = middle + (place - len(stack.bars) / 2) * width, floor
         for piece in bar.pieces:
             y -= piece.time * per_time
-            _piece(canvas, piece, (x, y), (width, piece.time * per_time))
+            _piece(canvas, piece, (x, y), (width, piece.time * per_time), floor - cycle_time * scale)
         if bar.margin:
             _whisker(canvas, (x + width / 2, y), bar.margin * per_time)
         for name in lettering.wrapped(bar.model, width / _SMALL_TEXT, 1) if lettering.can_draw(bar.model) else ():
@@ -132,10 +132,15 @@ def _caption(canvas: Canvas, stack: Stack, foot: Point, pitch: float) -> None:
         canvas.text((middle, y + 20), operators, _TEXT, theme.NAVY, bold=True, align="centre")
 
 
-def _piece(canvas: Canvas, piece: Piece, corner: Point, size: Point) -> None:
-    """A block with its ID, then its time and its description as far as there is room."""
-    width, height = size
+def _piece(canvas: Canvas, piece: Piece, corner: Point, size: Point, rule: float) -> None:
+    """A block with its ID, then its time and its description as far as there is room.
+
+    Where the cycle time crosses it, at the height `rule`, the words keep to the larger part.
+    """
+    (left, top), (width, height) = corner, size
     canvas.box(corner, size, theme.TEST_AMBER if piece.is_test else _TASK_FILL, theme.TASK_BLUE)
+    if top + 1 < rule < top + height and height > 2 * _LEAST_TEXT:
+        height, top = max((rule - top, top), (top + height - rule, rule))
     if height < 0.8 * _LEAST_TEXT:
         return
     label, room = _label(piece, width), width - 3
@@ -147,7 +152,7 @@ def _piece(canvas: Canvas, piece: Piece, corner: Point, size: Point) -> None:
     description = " ".join(piece.description[:_LONGEST_DESCRIPTION].split())
     if spare > 1 and width > 5.5 * small and lettering.can_draw(description):
         lines = [*lettering.wrapped(description, (room - 3) / small, spare - 1), *lines]
-    x, y = corner[0] + width / 2, corner[1] + (height - LINE_HEIGHT * small * len(lines)) / 2
+    x, y = left + width / 2, top + (height - LINE_HEIGHT * small * len(lines)) / 2
     canvas.text((x, y), label, text, theme.NAVY, bold=True, align="centre")
     for row, line in enumerate(lines, 1):
         canvas.text((x, y + row * LINE_HEIGHT * small), line, small, align="centre")
