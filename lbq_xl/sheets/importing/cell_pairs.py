@@ -7,7 +7,7 @@ from itertools import pairwise
 
 from lbq_xl.sheets.importing.headers import LINKS, field_in, short_name
 from lbq_xl.sheets.importing.link_ids import LinkIds, saying
-from lbq_xl.sheets.importing.links import MOSTLY, SAMPLE, Course, LinkTable, Pair
+from lbq_xl.sheets.importing.links import MOSTLY, SAMPLE, Course, LinkTable, Pair, are_like_a_line
 from lbq_xl.sheets.reading.cells import Cell, Notes, quoted
 
 ARROW = re.compile(r"[-–—=]+>|[→⟶⇒⟹➔➝➜➞↦≺>]|<[-–—=]+|[←⟵⇐]|<")
@@ -30,7 +30,7 @@ def cell_pairs(header: Cell, cells: Sequence[Cell], ids: LinkIds, *, is_meant: b
     course, how = Course.of(pairs, ids), f"pairs in {short_name(header)}"
     is_sure = True
     if not any(ARROW.search(cell.text) for cell in sample):
-        if not is_meant and (course.level or not course.is_one_way):
+        if not is_meant and (course.level or not (course.is_one_way or are_like_a_line(pairs, ids))):
             return None  # such as amounts with a decimal comma
         is_sure = is_meant
         if course.up and not course.down:
@@ -43,6 +43,18 @@ def pairs_in(cell: Cell, ids: LinkIds) -> list[Pair]:
     if not isinstance(cell.value, str) or ids.find(cell):
         return []
     return _pairs(saying(cell, str(cell.grid.cells[cell.position])), ids, _BETWEEN_PAIRS)
+
+
+def is_like_pair(cell: Cell, ids: LinkIds) -> bool:
+    """Whether it is a pair, if only one with a slip in it, and so no title."""
+    ends = [saying(cell, part) for part in _halves(cell)]
+    is_slip = len(ends) == 2 and " ".join(end.text for end in ends) != cell.text and any(map(ids.find, ends))
+    return is_slip or bool(pairs_in(cell, ids))
+
+
+def _halves(cell: Cell) -> list[str]:
+    text = cell.text.strip("()[]{} ")
+    return [part for part in (ARROW if ARROW.search(text) else _BETWEEN).split(text) if part.strip()]
 
 
 def _pairs(cell: Cell, ids: LinkIds, separators: Sequence[str]) -> list[Pair]:
@@ -80,9 +92,7 @@ def _is_mangled(cell: Cell, ids: LinkIds) -> bool:
 
 def _faulty_pair(cell: Cell, notes: Notes) -> list[Pair]:
     """Two names are a pair, of which whoever takes it will find that one is no task."""
-    text = cell.text.strip("()[]{} ")
-    parts = [part for part in (ARROW if ARROW.search(text) else _BETWEEN).split(text) if part.strip()]
-    if isinstance(cell.value, str) and len(parts) == 2:
+    if isinstance(cell.value, str) and len(parts := _halves(cell)) == 2:
         return [(saying(cell, parts[0]), saying(cell, parts[1]))]
     cause = "" if isinstance(cell.value, str) else ": Excel turns a pair such as 1,2 or 1-2 into a number or a date"
     notes.error(f"{quoted(cell.text)} is not a pair of tasks{cause}. Write it as 1 -> 2.", cell)

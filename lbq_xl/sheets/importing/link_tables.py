@@ -6,7 +6,7 @@ from functools import cached_property
 
 from lbq_xl.line.problems import InputError, counted, listed
 from lbq_xl.sheets.grid import Grid
-from lbq_xl.sheets.importing.cell_pairs import cell_pairs, pairs_in
+from lbq_xl.sheets.importing.cell_pairs import cell_pairs, is_like_pair
 from lbq_xl.sheets.importing.headers import MOST_COLUMNS, Header, below, header_rows, place_of
 from lbq_xl.sheets.importing.link_ids import LinkIds
 from lbq_xl.sheets.importing.links import LinkTable, are_like_a_line
@@ -64,7 +64,7 @@ class LinkSource:
     def _pairs_in_cells(self, grid: Grid, ids: LinkIds) -> Iterator[LinkTable]:
         for column, rows in list(grid.columns.items())[:MOST_COLUMNS]:
             tops = (Cell(grid, (row, column)) for row in rows[:_MOST_TITLE_ROWS])
-            top = next((cell for cell in tops if pairs_in(cell, ids) or not isinstance(cell.value, str)), None)
+            top = next((cell for cell in tops if is_like_pair(cell, ids) or not isinstance(cell.value, str)), None)
             if top and not self._is_beside_its_task(top, ids):
                 header = Cell(grid, (top.position[0] - 1, column))
                 if table := cell_pairs(header, below(header), ids, is_meant=self.is_meant):

@@ -95,13 +95,17 @@ def _tops(rows: Sequence[Header], chosen: Chosen) -> Iterator[Header]:
         if above := [row for row in words if row not in data and _could_head(row, body[0])]:
             yield max(reversed(above), key=lambda row: (row.known, len(row.cells)))
         elif index < 2:
-            yield _blank_header((data or body)[0], chosen)
+            yield _blank_header((data or body)[0], later, chosen)
 
 
-def _blank_header(first: Header, chosen: Chosen) -> Header:
-    """For a list that starts with this row. A title above it is no header."""
-    grid = first.grid.part(lambda row, _: row >= first.row)
-    return header_of([Cell(grid, (first.row - 1, column)) for column in grid.columns], chosen)
+def _blank_header(first: Header, rows: Sequence[_Row], chosen: Chosen) -> Header:
+    """For a list that starts with this row. A title above it is no header, and an ID alone is no title."""
+    top, (_, column) = first.row, first.cells[0].position
+    names = {row[0].text for row in rows}
+    while (lone := Cell(first.grid, (top - 1, column))).text not in ("", *names) and _belongs([lone], rows):
+        top -= 1
+    grid = first.grid.part(lambda row, _: row >= top)
+    return header_of([Cell(grid, (top - 1, column)) for column in grid.columns], chosen)
 
 
 def _has_numbers(row: Header) -> bool:

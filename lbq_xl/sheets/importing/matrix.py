@@ -14,7 +14,7 @@ from lbq_xl.sheets.reading.cells import Cell, Notes, quoted
 from lbq_xl.sheets.reading.matrices import is_marked
 from lbq_xl.sheets.reading.synonyms import field_named
 from lbq_xl.sheets.reading.tables import top_rows
-from lbq_xl.sheets.reading.words import key, yes_or_no
+from lbq_xl.sheets.reading.words import is_summary, key, yes_or_no
 
 SIDES = ("rows", "columns")
 _MOST_TITLE_ROWS = 40
@@ -80,11 +80,12 @@ def _labelled(grid: Grid, ids: LinkIds) -> tuple[Cell, _Labels, _Labels] | None:
         ]
         down = max(sides, key=lambda side: len(set(map(ids.find, side)) - {None}), default=[])
         if len(known := [cell for cell in down if ids.find(cell)]) >= max(2, len(ids.known) / 2):
+            on_both = {cell.text for cell in down if not is_summary(cell.text)} & {cell.text for cell in cells}
             rows, columns = (
                 {
                     cell.position[axis]: ids.find(cell) or cell.text
                     for cell in line
-                    if cell.text and ends[0].position <= cell.position <= ends[-1].position
+                    if cell.text and (ends[0].position <= cell.position <= ends[-1].position or cell.text in on_both)
                 }
                 for axis, line, ends in ((0, down, known), (1, cells, across))
             )

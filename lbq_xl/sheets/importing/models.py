@@ -34,6 +34,7 @@ _MEASURE = _any_of(
     proposed improved va nva optimistic pessimistic likely start end
     mesuré observé alloué moyen ist soll gemessen alt neu observado medido medio osservato"""
 )
+_GRADE = _any_of("deluxe premium luxury economy pro plus lite sport compact small large xl")
 _OCCASION = _any_of(r"operator worker observer shift day week trial reading sample run (19|20)\d\d")
 _SHARE = _any_of(
     r"""share mix demand volume quantity qty units ratio proportion percent\w* part demande quantité anteil menge
@@ -61,7 +62,7 @@ def model_columns(columns: Sequence[Column], grids: Sequence[Grid]) -> dict[str,
         if len(set(map(_folded, names)) - {""}) < max(len(group), 2):
             continue
         models = dict(zip(names, group, strict=True))
-        is_stated = all(_MODEL.search(column.title) for column in group)
+        is_stated = all(_MODEL.search(column.title) for column in group) or any(map(_GRADE.fullmatch, names))
         are_measures = any(map(_MEASURE.search, names)) or any(_OCCASION.search(column.title) for column in group)
         if is_stated or (not are_measures and _look_like_models(models, grids)):
             return models

@@ -179,8 +179,10 @@ def _judged_links(columns: Sequence[Column], id_column: Column) -> Iterator[Link
         sample = [cell for cell in cells[:SAMPLE] if cell.position[0] in id_column.by_row]
         known = sum(map(ids.are_listed_in, sample))
         course = Course.of(((cell, id_column.by_row[cell.position[0]]) for cell in sample), ids)
-        may_be_a_count = id_column.is_numbers and len({cell.text for cell in sample}) < 2 and column.header.text
-        if course.level or may_be_a_count or len(sample) < len(cells[:SAMPLE]) or known < MOSTLY * len(sample):
+        may_be_a_count = id_column.says and id_column.is_numbers and len({cell.text for cell in sample}) < 2
+        has_one_slip = known == len(sample) - 1 > 1 and not id_column.is_numbers
+        is_mostly = known >= MOSTLY * len(sample) or has_one_slip
+        if course.level or may_be_a_count or len(sample) < len(cells[:SAMPLE]) or not is_mostly:
             continue
         if course.is_one_way and (known == len(sample) or not column.is_numbers or not column.header.text):
             yield LinkColumn(LINKS[bool(course.up)], column)

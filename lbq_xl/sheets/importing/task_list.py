@@ -90,7 +90,7 @@ def read_task_list(guess: Guess, sheets: Sequence[Grid], options: Options, text:
     if cycle_time is None and (stated := stated_cycle_time(sheets, guess.listing.header, column, values, unit)):
         cycle_time, cell = stated
         taken.append(("Cycle time", f"{cycle_time:g}, from {cell.place}"))
-    _note_judged(guess, notes)
+    _note_judged(guess, tables, notes)
     blanks = {(index, name) for index, record in enumerate(records) for name in OPTIONAL if name not in record}
     return TaskList(replace(line, cycle_time=cycle_time or math.inf), taken, in_order(notes.problems), blanks, unit)
 
@@ -150,8 +150,11 @@ def _shares(guess: Guess, sheets: Sequence[Grid], notes: Notes) -> tuple[dict[st
     return dict.fromkeys(guess.models, 1.0), []
 
 
-def _note_judged(guess: Guess, notes: Notes) -> None:
+def _note_judged(guess: Guess, tables: Sequence[LinkTable], notes: Notes) -> None:
     assert guess.best
+    for table in (table for table in tables if not table.is_sure):
+        message = "these pairs are taken for the precedence, as they name tasks. Check that they are."
+        notes.warn(message, place_of(table.headers[0]))
     judged = [("times", guess.best.time)] * (not guess.models) + list(guess.best.links)
     for what, column in judged:
         if not column.says:

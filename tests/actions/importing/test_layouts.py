@@ -78,6 +78,11 @@ def test_a_pace_rating_is_left_out(take, rates):
     assert dict(tasks.taken)["Left out"] == '"Activité" (a pace rating)'
 
 
+def test_a_slip_in_a_list_without_headers_loses_no_row_and_no_link(refusal):
+    assert "task A has no time" in refusal("A,,\nB,30,A\nC,18,A\nD,44,C\n")
+    assert "lists Z, which is not a task" in refusal("A,12,\nB,30,A\nC,18,Z\nD,44,C\n")
+
+
 def test_a_question_quotes_no_row_of_data_as_the_headers(refusal):
     message = refusal(text(table("", NAMES, TIMES, [13, 31, 17, 41, 8, 29])))
     assert "column B and column C could each hold the time. The list has no headers." in message

@@ -32,6 +32,12 @@ def test_pairs_in_one_cell(take, ids, form):
     assert outcome(take(text(unlinked(ids)), links=text(joined_pairs(ids, form), ";"))) == LINE
 
 
+def test_pairs_in_one_cell_need_not_follow_the_list(take):
+    tasks = take({"T": shuffled(unlinked(LETTERS)), "X": joined_pairs(LETTERS, "{},{}")})
+    assert outcome(tasks) == SHUFFLED
+    assert "X!A1: these pairs are taken for the precedence" in warnings(tasks)
+
+
 PLACES = {
     "cells on a sheet of their own": {"Arcs": joined_pairs(NUMBERS, "{},{}"), "Times": unlinked(NUMBERS)},
     "cells across a row": {"T": unlinked(NUMBERS), "Arcs": turned([["Precedence"], *joined_pairs(NUMBERS, "{}-{}")])},
@@ -79,6 +85,12 @@ def test_faulty_links_are_refused(refusal):
     assert "links.csv has no links between these tasks" in refusal(tasks, links="Ann,Bo\nCy,Di\n")
     assert "links.csv!B8: this pair lists 9" in refusal(tasks, links=text([*pairs(NUMBERS), [6, 9]]))
     assert 'Arcs!A2: "1.2" is not a pair' in refusal({"T": tasks, "Arcs": [["Precedence"], [1.2], [1.3]]})
+
+
+@pytest.mark.parametrize("ids", [["Z", *LETTERS[1:]], [*LETTERS[:5], "Z"]], ids=["first", "last"])
+def test_links_of_a_task_that_is_not_listed_are_not_lost(refusal, ids):
+    for links in (matrix(ids), [["Precedence"], *joined_pairs(ids, "{}-{}")]):
+        assert "lists Z, which is not a task" in refusal({"T": unlinked(LETTERS), "Links": links})
 
 
 @pytest.mark.parametrize(("yes", "no"), [(1, 0), ("x", None), ("✓", "-"), ("Yes", "No"), ("TRUE", "FALSE")])

@@ -34,6 +34,7 @@ def times(line):
         ("Time A|Time B", "A", "B"),
         ("Variant 1 (s)|Variant 2 (s)", "1", "2"),
         ("Time Sedan|Time Coupe", "Sedan", "Coupe"),
+        ("Time (Basic)|Time (Deluxe)", "Basic", "Deluxe"),
         ("Zeit Produkt X|Zeit Produkt Y", "X", "Y"),
         ("Model S time (s)|Model H time (s)", "S", "H"),
         ("产品A时间|产品B时间", "A", "B"),
