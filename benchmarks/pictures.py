@@ -7,7 +7,6 @@ from pathlib import Path
 from PIL import Image, ImageOps
 
 from lbq_xl.actions.creating import template_path
-from lbq_xl.books.xlsx.package import Package, element
 from tests.libreoffice.office import rendered
 
 IMAGES = Path(__file__).parents[1] / "docs" / "images"
@@ -23,23 +22,13 @@ ABOVE_FOOTER = 0.93
 
 def main():
     with tempfile.TemporaryDirectory() as folder:
-        (pdf,) = rendered([with_start_at_full_size(Path(folder, "example.xlsm"))], Path(folder))
+        (pdf,) = rendered([template_path()], Path(folder))
         texts = subprocess.check_output(["pdftotext", pdf, "-"], encoding="utf-8").split("\f")
         for name, phrases in PAGES.items():
             (number,) = (str(n) for n, text in enumerate(texts, 1) if all(phrase in text for phrase in phrases))
             stem = Path(folder, name)
             subprocess.check_call(["pdftoppm", "-png", "-singlefile", "-r", "130", "-f", number, pdf, stem])
             trimmed(Image.open(stem.with_suffix(".png"))).save(IMAGES / f"{name}.png", optimize=True)
-
-
-def with_start_at_full_size(path):
-    """When LibreOffice shrinks a page, the captions of its buttons keep their size and no longer fit."""
-    package = Package(template_path().read_bytes())
-    start = package.sheets()["Start"]
-    large_paper = '<pageSetup paperSize="8" fitToHeight="0" orientation="landscape"/>'
-    package.put(start, element("pageSetup").sub(large_paper, package.text(start)))
-    path.write_bytes(package.zipped())
-    return path
 
 
 def trimmed(page):

@@ -99,8 +99,8 @@ def add_start(file: Any) -> None:
     _across(sheet, _SOLVE_ROW + 1, None, replace(_TEXT, fill=theme.PANEL), 48, name=STATUS_NAME)
     row = _explain_buttons(sheet)
     _across(sheet, row, None, replace(theme.NOTE, wrap=True), 34, name=EXAMPLE_NAME, vertical="bottom")
+    file.insert_page_break(START, f"A{row + 1}")
     row = _section(sheet, row + 1, "Three steps", _STEPS, 32)
-    file.insert_page_break(START, f"A{row}")
     row = _section(sheet, row, "Only if your line has", _EXTRAS, 18)
     _across(sheet, row, _HELP, theme.NOTE, 24, vertical="bottom")
 
