@@ -33,7 +33,7 @@ def test_the_tiny_workbooks(name):
     assert proved(read(FOLDER / name)) == approx(OPTIMA[name], abs=1e-6)
 
 
-@pytest.mark.parametrize("seed", range(120))
+@pytest.mark.parametrize("seed", [*range(120), 1428, 1593])  # the last two have rates of 1 beside parts per million
 def test_any_mix_of_features(seed):
     line = mixed_line(seed) if seed % 4 else mixed_line(seed, (*INSPECTION_FEATURES, "models"))
     assert proved(line) == approx(exhaustive.optimum(line), rel=1e-6)

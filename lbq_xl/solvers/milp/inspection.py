@@ -4,6 +4,7 @@ With perfect tests and no repeats or choices, every chance is a constant, as in 
 """
 
 import math
+from collections import defaultdict
 from collections.abc import Callable, Generator, Mapping
 
 from lbq_xl.line.costs import expected_test_cost
@@ -15,6 +16,8 @@ from lbq_xl.solvers.milp.defects import Chances, met_before, most_find_chances, 
 from lbq_xl.solvers.milp.order import as_task, as_test
 from lbq_xl.solvers.milp.tightening import deadlocked_tests, least_earlier
 from lbq_xl.solvers.milp.variables import Cumulative, Expression, Model, Rows
+
+_BAND = 100
 
 
 def eq03_chosen_tests(m: Model) -> Rows:
@@ -114,21 +117,32 @@ def _pay_for_position(m: Model, test: Inspection, finds: Mapping[str, Terms]) ->
         earlier, work, name = m.fraction("earlier", task, op), m.operations[task], ("repairs_after", task, op)
         if varies:
             chances = {model: chance for model, chance in most.items() if not work.is_skipped_by(model)}
-            yield from _pay_per_find(m, name, test.position_costs[work.id], earlier, finds, chances)
-            yield m.fraction(*name) >= least.get(task, 0) / cost * earlier
+            paid = yield from _pay_per_find(m, name, test.position_costs[work.id], earlier, finds, chances)
+            if len(paid) == 1 and task in least:
+                yield from (due >= least[task] / size * earlier for size, due in paid)  # this only tightens
         else:
             m.pay(cost, earlier)
 
 
 def _pay_per_find(
     m: Model, name: tuple[str, str, str], cost: float, is_due: Expression, finds: Mapping[str, Terms], most: Chances
-) -> Rows:
-    """Pays for each find in the models of `most`, if that is due. The variable is a share of the most finds."""
+) -> Generator[Expression, None, Terms]:
+    """Pays for each find in the models of `most`, if that is due, and returns the terms of what is paid.
+
+    Chances of very different sizes get separate variables, or the solver's tolerance would swallow the small ones.
+    """
     weights = {model: weight for model, weight in m.line.mix if model in most}
-    if whole := math.fsum(weight * most[model] for model, weight in weights.items()):
-        found = sum(weight * p / whole * share for model, weight in weights.items() for p, share in finds[model])
-        yield m.fraction(*name) >= found + is_due - 1
-        m.pay(cost * whole, m.fraction(*name), is_graded=True)
+    whole = math.fsum(weight * most[model] for model, weight in weights.items())
+    bands: dict[int, Terms] = defaultdict(list)
+    for chance, share in ((w * p, share) for model, w in weights.items() for p, share in finds[model] if w * p):
+        bands[int(math.log(whole, _BAND) - math.log(chance, _BAND))].append((chance, share))
+    paid = []
+    for band, terms in bands.items():
+        size, due = min(whole, math.fsum(chance for chance, _ in terms)), m.fraction(*name, band)
+        yield due >= sum(chance / size * share for chance, share in terms) + is_due - 1
+        m.pay(cost * size, due, is_graded=True)
+        paid.append((cost * size, due))
+    return paid
 
 
 def least_position_costs(line: Line, test: Inspection) -> dict[str, float]:
