@@ -153,7 +153,6 @@ def test_a_recalculation_with_unchanged_inputs_reads_only_its_arguments(formula,
 
     cost_and_calls()  # the VBA of the first release sends nothing along
     assert cost_and_calls()[1] <= 60
-    print(first, second, cost_and_calls())
 
 
 def test_each_function_in_the_vba_is_answered(formula):

@@ -159,6 +159,7 @@ def test_a_missing_add_in_is_told_from_other_failures(shipped):
 
 def test_the_cost_of_a_plan_sends_every_input_sheet_along(document):
     document.replace_vba("Private Function InputCells", "Public Function InputCells", "LbqFunctions")
+    document.replace_vba(".Value2", ".Value", "LbqFunctions")  # which older versions of LibreOffice lack
     document.cell("Costs", "Station cost", right=1).Value = 4321
     sent = {name: cells for name, _, cells in document.office.application.Run("'line.xlsm'!InputCells")}
     assert set(sent) == set(LINE_SHEETS)
