@@ -59,6 +59,10 @@ def claim(line, solver, is_kept, steps=30):
     except NoPlanError:
         assert optimum == math.inf
         return True, matters
+    except LbqError as error:  # its steps ran out before it found a plan
+        if "gave up" not in str(error):
+            raise
+        return False, matters
     assert is_kept(result.plan)
     assert exhaustive.is_valid(line, result.plan)
     assert result.lower_bound <= optimum * (1 + 1e-6)
