@@ -64,9 +64,9 @@ def _with_spread(m: Cumulative, s: int, model: str, times: Mapping[str, float], 
     variance = sum(spreads[op] / widest * at for op, at in here.items())
     gains = {r: m.fraction("margin_if_staffed", s, model, r) for r in crew}
     losses = {op: m.fraction("margin_if_at", s, model, op) for op in here if times[op]}
-    yield widest * margin <= slack
-    yield variance <= widest * margin  # true of the least margin, and far tighter than the product alone
-    yield variance <= sum(gains.values()) - sum(times[op] * loss for op, loss in losses.items())
+    yield widest * margin <= slack + m.leeway
+    yield variance <= widest * margin + m.leeway  # true of the least margin, and far tighter than the product alone
+    yield variance <= m.leeway + sum(gains.values()) - sum(times[op] * loss for op, loss in losses.items())
     yield from (gain <= most for r, gain in gains.items() for most in (margin, m.staffed(s, r)))
     yield from (loss >= margin + here[op] - 1 for op, loss in losses.items())
 

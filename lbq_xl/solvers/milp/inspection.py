@@ -7,6 +7,8 @@ import math
 from collections import defaultdict
 from collections.abc import Callable, Generator, Mapping
 
+import pyomo.core as pyo
+
 from lbq_xl.line.costs import expected_test_cost
 from lbq_xl.line.inspection import cost_per_escape, mean_defect_rates, repair_cost, turn_in_station
 from lbq_xl.line.model import Inspection, Line
@@ -138,7 +140,8 @@ def _pay_per_find(
         bands[int(math.log(whole, _BAND) - math.log(chance, _BAND))].append((chance, share))
     paid = []
     for band, terms in bands.items():
-        size, due = min(whole, math.fsum(chance for chance, _ in terms)), m.fraction(*name, band)
+        size = min(whole, math.fsum(chance for chance, _ in terms))
+        due = m.fraction(*name, band, domain=pyo.NonNegativeReals)  # a bound of 1 could be met exactly
         yield due >= sum(chance / size * share for chance, share in terms) + is_due - 1
         m.pay(cost * size, due, is_graded=True)
         paid.append((cost * size, due))

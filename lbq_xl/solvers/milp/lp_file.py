@@ -29,7 +29,7 @@ def lp_text(line: Line) -> str:
             f"the model is too large to write: its tasks and tests times its {most:,} stations pass {_MOST_PLACES:,}. "
             "Set a lower Max stations, or leave out --write-model."
         )
-    model = model_of_record(line, range(1, most + 1), final_test_choices(line))
+    model = model_of_record(line, range(1, most + 1), final_test_choices(line), leeway=0.0)
     model.pyomo.cost = pyo.Objective(expr=sum(cost * share for cost, share, _ in model.costs))
     aliases: dict[object, str] = {}
 

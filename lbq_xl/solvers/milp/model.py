@@ -38,9 +38,14 @@ SUPPORTED = features.SUPPORTED | {family.__name__ for family in FAMILIES}
 
 
 def model_of_record(
-    line: Line, counts: range, final_tests: Collection[bool], windows: Mapping[str, range] | None = None
+    line: Line,
+    counts: range,
+    final_tests: Collection[bool],
+    windows: Mapping[str, range] | None = None,
+    leeway: float = Cumulative.leeway,
 ) -> Cumulative:
     """An operation with no window may be at any station."""
     model = Cumulative(line, counts, final_tests, windows or {})
+    model.leeway = leeway
     model.require(*FAMILIES)
     return model

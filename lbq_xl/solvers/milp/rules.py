@@ -51,7 +51,7 @@ def max_defective_ppm(m: Model) -> Rows:
     line = m.line
     if line.max_defective_ppm is None or line.max_defective_ppm >= 1e6:
         return
-    allowed = line.max_defective_ppm / 1e6 * (1 + PPM_TOLERANCE) or 1e-300
+    allowed = line.max_defective_ppm / 1e6 * (1 + PPM_TOLERANCE + m.leeway) or 1e-300
     ends = []
     for task in line.tasks:
         ends.append((yield from escapes(m, task)))

@@ -26,6 +26,9 @@ class Term(NamedTuple):
 class Model(ABC):
     """The plans with a number of stations in `counts`, and one of these choices of final test."""
 
+    leeway = 3e-5
+    """Loosens the rows with products, as HiGHS's presolve can lose a plan that meets one exactly. Cuts take it back."""
+
     def __init__(self, line: Line, counts: range, final_tests: Collection[bool]) -> None:
         self.line, self.counts, self.final_tests = line, counts, final_tests
         self.order = order_of(line)
