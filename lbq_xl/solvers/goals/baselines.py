@@ -8,11 +8,10 @@ from lbq_xl.line.model import Line, Plan
 from lbq_xl.line.results import Result
 from lbq_xl.solvers.goals.cheapest import Start, cheapest, finished
 from lbq_xl.solvers.goals.first_stage import Stage, chosen_first, stage_of, with_choices_of
-from lbq_xl.solvers.goals.greedy_baseline import greedy_baseline
+from lbq_xl.solvers.goals.greedy_baseline import BY_GREED, greedy_baseline
 from lbq_xl.solvers.problem.relaxations import with_at_most, with_station_costs_only, without_costs
 from lbq_xl.solvers.runtime.run import Run
 
-_BY_GREED = "a greedy choice"
 _PASSES_IN_A_SOLVE = 5  # setting one up takes about as long as so many greedy passes, on any machine
 _FIRST_WEIGHT = 16.0
 _ROUNDING = 1e-9
@@ -24,7 +23,7 @@ def baselines(run: Run, line: Line, starts: list[Start]) -> list[Result]:
     balanced: dict[object, Stage] = {}
     for name, time_price, share in (("CONF-P", 0.0, 1 / 4), ("CONF-KL", line.station_cost / line.cycle_time, 1 / 3)):
         began, end = run.seconds, run.seconds + share * run.seconds_left
-        greedy = (plan, _BY_GREED) if (plan := greedy_baseline(line, time_price)) else None
+        greedy = (plan, BY_GREED) if (plan := greedy_baseline(line, time_price)) else None
         least = _PASSES_IN_A_SOLVE * (run.seconds - began)
         if greedy and (end - run.seconds) / 3 < least:
             chosen = Stage(*greedy, "counting", is_proved=False)

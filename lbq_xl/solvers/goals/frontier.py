@@ -14,12 +14,14 @@ from lbq_xl.line.checker import PPM_TOLERANCE
 from lbq_xl.line.model import Line
 from lbq_xl.line.results import OPTIMAL_GAP, Evaluation, Frontier, Result
 from lbq_xl.solvers.goals.cheapest import Start, attempt, cheapest, finished
+from lbq_xl.solvers.goals.greedy_baseline import BY_GREED, greedy_baseline
 from lbq_xl.solvers.problem.relaxations import with_escapes_only
 from lbq_xl.solvers.runtime.run import Run
 from lbq_xl.solvers.runtime.state import Bound, SolveState, false_bound
 
 _TIE = 1e-9  # two costs, or two ppm, that differ by this share are equal
 _STEP = 10 * PPM_TOLERANCE  # a cap this far below a plan's ppm shuts that plan out
+_STEPS_TO_THE_END = 2  # any more wait until the gaps are filled, as the plans can lie close together there
 _LEAST_SECONDS = 1.5  # for one solve: with less, its workers would hardly have started
 
 _E = TypeVar("_E", bound=Evaluation)
@@ -95,15 +97,17 @@ class _Search:
         start = replace(first.plan, final_test=True), first.found_by
         self.starts.append(start)
         if (end := Evaluation(self.line, start[0])).defective_ppm or end.broken_rules:
-            state = SolveState(with_escapes_only(self.line), self.seconds_for(self.most + 1))
-            best = attempt(self.run, state, [(first.plan, first.found_by), start]).incumbent
+            state = SolveState(with_escapes_only(self.line), self.seconds_for(2 * self.most))
+            greedy = [(plan, BY_GREED)] if (plan := greedy_baseline(state.line, 0.0)) else []
+            best = attempt(self.run, state, [(first.plan, first.found_by), start, *greedy]).incumbent
             assert best, "it started from a plan"
             self.starts.append((best.plan, best.by))
             end = Evaluation(self.line, best.plan)
         if end.defective_ppm < _below(first):
             self.solve(end.defective_ppm, self.most)
-        while self.run.seconds_left and self.solves[-1].is_proved and self._is_untried(_below(self.points[-1])):
-            self.solve(_below(self.points[-1]), self.most)
+        for _ in range(_STEPS_TO_THE_END):
+            if self.run.seconds_left and self.solves[-1].is_proved and self._is_untried(_below(self.points[-1])):
+                self.solve(_below(self.points[-1]), self.most)
 
     def cap_in_the_widest_gap(self) -> float | None:
         """Halves a gap between two plans once. If that finds nothing new, the next cap closes it or finds a plan."""

@@ -11,6 +11,8 @@ from lbq_xl.line.costs import expected_task_cost, expected_test_cost
 from lbq_xl.line.misfits import options_ruled_out
 from lbq_xl.line.model import Inspection, Line, Plan, Task, Work
 
+BY_GREED = "a greedy choice"
+
 _STATIONS_TRIED = 12  # counted back from the last
 
 
