@@ -1,4 +1,4 @@
-"""Every method and bound against the true optimum of seeded tiny lines."""
+"""Each solver, and each worker by itself, against the true optimum of seeded tiny lines."""
 
 import math
 import random
@@ -9,10 +9,7 @@ import pytest
 
 from lbq_xl import solvers
 from lbq_xl.line.problems import NoPlanError
-from lbq_xl.solvers.bounds.load_bound import prove_by_loads
 from lbq_xl.solvers.goals.shortest_cycle import bisecting
-from lbq_xl.solvers.heuristics.improving import improve
-from lbq_xl.solvers.heuristics.starts import rough_plan, selection_start
 from lbq_xl.solvers.runtime.portfolio import portfolio_for
 from lbq_xl.solvers.runtime.state import Bound, SolveState
 from tests.solvers import exhaustive
@@ -86,14 +83,6 @@ def test_the_one_worker_of_a_single_core_gets_there(case):
     state = worked_on(case, portfolio_for(line_of(case), "auto", cores=1).workers[0])
     assert state.is_settled
     assert state.value == pytest.approx(optimum(case), rel=1e-6)
-
-
-@every_case
-def test_no_bound_exceeds_the_optimum_and_windows_keep_the_rules(case):
-    worked_on(case, selection_start)
-    worked_on(case, lambda state: prove_by_loads(state, 1.0))
-    state = worked_on(case, lambda state: (_ for m in (rough_plan(state), improve(state, 0)) for _ in m), steps=12)
-    assert state.value >= optimum(case) * (1 - 1e-9)
 
 
 @every_case

@@ -38,7 +38,7 @@ def good():
     """A tight plan with tests, the same on every run, so that rules which it keeps leave little room."""
     line = lbq_xl.read(CASES / "band-300.xlsx")
     case = Selection(compile_line(line, final_test=False))
-    tests = [case.instance.options[column].tests[0] for column in case.best(240).options]
+    tests = [case.instance.operations[number].tests[0] for number in case.best(240).numbers]
     instance = compile_line(line, final_test=False, only=tests)
     layout = pack(instance, instance.station_limit, Effort(width=16, steps=500, seed=4), lambda: False).layout
     good = Evaluation(line, instance.plan(layout))

@@ -1,9 +1,11 @@
-"""What every plan must obey, found by counting: station windows, fewest stations, least position cost."""
+"""What every plan must obey, found by counting: station windows, fewest stations and moves, least position cost."""
 
 from bisect import bisect_left, bisect_right
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import accumulate
+from operator import add
 
 from lbq_xl.solvers.problem.bits import members, summer
 from lbq_xl.solvers.problem.instance import Instance
@@ -34,8 +36,9 @@ def station_windows(instance: Instance) -> list[range] | None:
         return None
     limit = instance.station_limit
     latest = [limit + 1 - station for station in reversed(earliest_stations(instance.mirrored))]
-    for option in instance.options:
-        latest.append(min(limit, option.last, *(latest[hider] - 1 for hider in members(option.hiders))))
+    for op in instance.optionals:
+        hiders = members(op.hiders & (1 << len(instance.jobs)) - 1)
+        latest.append(min(limit, op.last, *(latest[hider] - 1 for hider in hiders)))
     windows = [range(first, last + 1) for first, last in zip(earliest_stations(instance), latest, strict=True)]
     return windows if all(windows[: len(instance.jobs)]) else None
 
@@ -46,8 +49,8 @@ def fewest_stations(instance: Instance) -> int:
     count = len(times)
     unpinned = replace(instance, jobs=tuple(replace(job, last=instance.station_limit) for job in instance.jobs))
     tails = reversed(earliest_stations(unpinned.mirrored))
-    longest_path = max(head + tail - 1 for head, tail in zip(earliest_stations(instance)[:count], tails, strict=True))
-    return max(instance.min_stations, longest_path, fewest_bins(times, instance.cycle))
+    longest_path = max(map(add, earliest_stations(instance)[:count], tails), default=2) - 1
+    return max(longest_path, fewest_bins(times, instance.cycle))
 
 
 def fewest_bins(times: Sequence[int], cycle: int) -> int:
@@ -66,6 +69,19 @@ def packing_weight(time: int, cycle: int, k: int) -> int:
     """A time rounded to k-ths of a station, in units of which no station can hold more than `k * cycle`."""
     parts, rest = divmod((k + 1) * time, cycle)
     return parts * cycle if rest else k * time
+
+
+def fewest_moves(instance: Instance) -> int:
+    """Tasks held together must move if they stand apart today, and so must enough to relieve each overfull station."""
+    total, staying = 0, defaultdict(list)
+    for job in instance.jobs:
+        if job.current_stations:
+            total += (least := min(map(job.moves, job.current_stations)))
+            if not least:
+                staying[job.current_stations[0]].append(job.time)
+    for times in staying.values():
+        total += sum(load > instance.cycle for load in accumulate(sorted(times)))
+    return total
 
 
 def least_position_cost(instance: Instance, number: int) -> float:

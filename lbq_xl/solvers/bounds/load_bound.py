@@ -1,131 +1,171 @@
-"""The load bound: cover every job with whole station loads, in fractions and in any order.
+"""The load bound: cover the operations with whole station loads, in fractions and in any order.
 
-Unlike the selection bound, it sees the idle time that no load can avoid and the position cost that comes with
-a load. It is a linear programme with a column for each load, and those are generated as its prices call for them.
+Unlike the selection bound, it sees the idle time that no load can avoid, and the equipment and position costs that
+come with a load. It is a linear programme with a column for each load. HiGHS only suggests the prices: any prices
+give a bound (Lagrange), and that bound is worked out here, so it does not rest on a solver's tolerances.
 """
 
 import math
 from collections.abc import Iterator
+from dataclasses import dataclass, replace
 
 import highspy
 import numpy as np
 
-from lbq_xl.solvers.bounds.loads import Load, Loads, Numbers, loads_of
+from lbq_xl.solvers.bounds.linear import add_rows
 from lbq_xl.solvers.bounds.selection import Selection
-from lbq_xl.solvers.problem.features import COMPILED, covering
-from lbq_xl.solvers.runtime.state import SolveState
+from lbq_xl.solvers.problem.demands import Floats, Ints
+from lbq_xl.solvers.problem.loads import Loads
 
 BY_LOADS = "the station-load bound"
 
-_STEADINESS = 0.6  # prices swing less, and settle sooner, when drawn this far towards the best so far
+_DEAR = 1e5  # what the programme pays to leave a row unmet, where a station costs about 100
+_GIVE = 0.3  # how much of an operation it may cover twice, at a price held high
+
+
+@dataclass(frozen=True)
+class Prices:
+    """What a load earns for each of its operations and operators. It must earn no more than it costs.
+
+    `surpluses` is the part of each operation's price that the `overlaps` and the `risk` do not account for.
+    """
+
+    operations: Floats
+    operator: float
+    overlaps: Floats
+    risk: float
+    surpluses: Floats
+
+
+def floor_of(selection: Selection, prices: Prices) -> float:
+    """The least that all the operations earn in any plan, and what every plan pays besides."""
+    instance, surpluses = selection.instance, prices.surpluses
+    tests = [number for number, op in instance.numbered_optionals if op.tests]
+    terms = [instance.base_cost, *surpluses[: len(instance.jobs)], *np.minimum(surpluses[tests], 0)]
+    terms += [min(surpluses[list(option)].sum() for option in options) for options in instance.choices]
+    terms += [prices.risk * (instance.risk_to_cover - 1e-9), *(-prices.overlaps * [o.room for o in selection.overlaps])]
+    return math.fsum(terms) - instance.rounding - 1e-14 * math.fsum(map(abs, terms))
+
+
+def rough_prices(selection: Selection) -> Floats:
+    """Each operation's share of a station and its equipment, less what it gains."""
+    instance, demands = selection.instance, selection.instance.demands
+    peaks = demands.amounts[:, demands.times] + np.sqrt(demands.amounts[:, demands.spreads]) / 2
+    shares = np.maximum(demands.amounts[:, 0], (demands.amounts[:, 0] + peaks.max(axis=1, initial=0.0)) / 2)
+    costs = demands.station_cost + (demands.amounts[:, demands.kinds] > 0) @ demands.kind_costs
+    return np.asarray(costs * shares - [*(0.0 for _ in instance.jobs), *selection.gains])
+
+
+class Master:
+    """The linear programme over the loads met so far."""
+
+    def __init__(self, selection: Selection) -> None:
+        self.selection, instance = selection, selection.instance
+        jobs, count = len(instance.jobs), len(instance.operations)
+        self.scale = 100 / (max([instance.station_cost, *selection.gains, *instance.demands.kind_costs]) or 1.0)
+        self.highs = highs = selection.picking([0.0] * len(instance.optionals), self.scale)
+        highs.setOptionValue("presolve", "off")
+        highs.setOptionValue("simplex_strategy", 4)  # primal, as new columns leave the last solution feasible
+        self.first_row = highs.getNumRow()
+        add_rows(highs, [*([({}, 1.0, 1.0)] * jobs), *(({n: -1.0}, 0.0, 0.0) for n in range(count - jobs)), ({}, 0, 0)])
+        rows = [*range(self.first_row, self.first_row + count + 1)]
+        self._slacks = highs.getNumCol() + np.arange(2 * len(rows))
+        signs = np.array([1.0] * len(rows) + [-1.0] * (len(rows) + 1))
+        self._add_columns(
+            np.full(len(signs), _DEAR), np.arange(len(signs)), np.array([*rows, *rows, len(selection.overlaps)]), signs
+        )
+        self._is_test = np.array([n >= jobs and bool(op.tests) for n, op in enumerate(instance.operations)])
+        self._weights = np.array(
+            [[n, row, w] for row, o in enumerate(selection.overlaps) for n, w in o.weights.items()]
+        )
+
+    def add(self, members: Ints, operators: Ints, costs: Floats) -> None:
+        """Loads, whose members are padded with the number of operations."""
+        count = len(self.selection.instance.operations)
+        rows = np.column_stack([members, np.full(len(members), count)])
+        values = np.column_stack([members < count, operators]).astype(float)
+        starts = np.append(0, np.cumsum(np.count_nonzero(values, axis=1))[:-1])
+        self._add_columns(
+            np.minimum(costs * self.scale, _DEAR), starts, self.first_row + rows[values > 0], values[values > 0]
+        )
+
+    def keep_near(self, prices: Prices, reach: float) -> None:
+        """Holds the prices of tasks and operators within this reach of these, as they swing while loads are few."""
+        centre = np.append(prices.operations, prices.operator)
+        reaches = np.append(np.where(self._is_test, np.inf, reach), reach)
+        costs = np.clip(np.append(centre + reaches, reaches - centre) * self.scale, -_DEAR, _DEAR)
+        self.highs.changeColsCost(len(costs), self._slacks, costs)
+        lower = self._slacks[len(centre) :]  # no prices that high may be possible, so this side must give way
+        self.highs.changeColsBounds(len(lower), lower, np.zeros(len(lower)), np.full(len(lower), _GIVE))
+
+    def prices(self, operators: int | None) -> Prices:
+        """The best for so many operators, or for any number, though some load not yet met may earn too much."""
+        instance, highs = self.selection.instance, self.highs
+        highs.changeRowBounds(self.first_row + len(instance.operations), operators or -math.inf, operators or math.inf)
+        highs.run()
+        duals = np.nan_to_num(np.array(highs.getSolution().row_dual), posinf=0.0, neginf=0.0) / self.scale
+        overlaps = self.selection.overlaps
+        return self.consistent(duals[self.first_row : -1], duals[-1], -duals[: len(overlaps)], -duals[len(overlaps)])
+
+    def is_held(self) -> bool:
+        """Whether the last solution's prices were held back by their reach."""
+        return bool(np.array(self.highs.getSolution().col_value)[self._slacks].sum() > 1e-6)
+
+    def picks(self) -> Floats:
+        """How much of each optional the last solution takes."""
+        return np.array(self.highs.getSolution().col_value[: len(self.selection.instance.optionals)])
+
+    def consistent(self, operations: Floats, operator: float, overlaps: Floats, risk: float) -> Prices:
+        """These prices within their limits, and with no test earning more than the overlaps and the risk give it."""
+        instance = self.selection.instance
+        risk = max(0.0, risk) if instance.is_capped else 0.0
+        overlaps = np.clip(overlaps, 0, [each.cost + risk * each.risk for each in self.selection.overlaps])
+        numbers, rows, weights = self._weights.reshape(-1, 3).T
+        charged = np.bincount(numbers.astype(int), weights * overlaps[rows.astype(int)], len(operations))
+        given = risk * np.array([op.risk for op in instance.operations]) - charged
+        operations = np.where(self._is_test, np.minimum(operations, given), operations)
+        return Prices(operations, operator, overlaps, risk, operations - given)
+
+    def _add_columns(self, costs: Floats, starts: Ints, rows: Ints, values: Floats) -> None:
+        count = len(costs)
+        self.highs.addCols(
+            count, costs, np.zeros(count), np.full(count, highspy.kHighsInf), len(rows), starts, rows, values
+        )
 
 
 class LoadBound:
-    """`by_stations[m]` is a cost that no plan with m stations is below."""
+    """The bound where every load is listed. `by_operators[i]` is for the i-th of the selection's operator counts."""
 
     def __init__(self, selection: Selection, loads: Loads) -> None:
-        self.selection, self.loads = selection, loads
-        instance = self.instance = selection.instance
-        self.counts = np.arange(instance.station_limit + 1)
-        self.by_stations = np.where(self.counts < selection.fewest_stations, np.inf, -np.inf)
-        self._scale = 100 / (max([instance.station_cost, *selection.gains]) or 1.0)
-        self._rows_of = [[number] for number in range(len(instance.jobs))] + [[] for _ in instance.options]
-        for row, columns in enumerate(selection.overlaps.values(), len(instance.jobs)):
-            for column in columns:
-                self._rows_of[len(instance.jobs) + column].append(row)
-        self._station_row = len(instance.jobs) + len(selection.overlaps)
-        self._highs, self._centre = self._master(), self._first_prices()
-        self._known: set[tuple[int, ...]] = set()
+        self.selection, self.loads, self._master = selection, loads, Master(selection)
+        self.counts = np.array(selection.operator_counts)
+        self.by_operators = np.full(len(self.counts), -np.inf)
+        self.prices: dict[int | None, Prices] = {}
+        self._is_met = np.zeros(len(loads.costs), bool)
+        self._batch = 6 * len(selection.instance.operations)
+        rough = self._master.consistent(rough_prices(selection), 0.0, np.zeros(len(selection.overlaps)), 0.0)
+        self._meet(loads.costs - loads.total(rough.operations), math.inf)
 
-    def raise_at(self, stations: int, enough: float) -> Iterator[None]:
-        """Raises the bound for this many stations until it is enough or can rise no more, pausing at each round."""
-        self._highs.changeRowBounds(self._station_row, -math.inf, stations)
-        centre, best = self._centre, -math.inf
-        while self.by_stations[stations] < enough:
-            self._highs.run()
-            duals = np.array(self._highs.getSolution().row_dual) / self._scale
-            floor, duals = -duals[-1], duals[:-1]
-            added = 0
-            for pull in (_STEADINESS, 0.0):
-                point = pull * centre + (1 - pull) * np.append(duals, floor)
-                loads, bound = self._price(point[:-1], point[-1], stations)
-                if bound > best:
-                    self._centre, centre, best = point, point, bound
-                tolerance = 1e-6 / self._scale
-                added += self._add([load for load in loads if self._worth(load, duals) > floor + tolerance])
-                if added:
-                    break
+    def raise_at(self, operators: int | None, enough: float) -> Iterator[None]:
+        """Raises the bound for so many, or for any number, until it is enough or can rise no more."""
+        loads, wanted = self.loads, self.counts == (operators or self.counts)
+        while self.by_operators[wanted].min() < enough:
+            prices = self._master.prices(operators)
+            unearned = loads.costs - loads.total(prices.operations)
+            self.prices[operators] = safe = replace(prices, operator=float((unearned / loads.operators).min()))
+            bounds = floor_of(self.selection, safe) + (safe.operator - 1e-13 * abs(safe.operator)) * self.counts
+            self.by_operators = np.maximum(self.by_operators, bounds)
             yield
-            if not added:
+            if not self._meet(unearned - prices.operator * loads.operators, -1e-6 / self._master.scale):
                 return
 
-    def _master(self) -> highspy.Highs:
-        instance, highs = self.instance, highspy.Highs()
-        highs.silent()
-        highs.setOptionValue("simplex_strategy", 4)  # primal, as new columns leave the last solution feasible
-        for row in range(self._station_row + 1):
-            highs.addRow(1.0 if row < len(instance.jobs) else -math.inf, 1.0, 0, [], [])
-        for job in range(len(instance.jobs)):  # leaving a job out is dear but allowed, so there is always a solution
-            highs.addCol(1000.0, 0.0, math.inf, 1, [job], [1.0])
-        return highs
-
-    def _first_prices(self) -> Numbers:
-        """The selection bound's, where time costs what a station charges for it."""
-        instance = self.instance
-        time_price = instance.station_cost / instance.cycle
-        task_prices = self.selection.task_prices(time_price).values()
-        return np.array(
-            [*(time_price * job.time for job in instance.jobs), *(-p for p in task_prices), instance.station_cost]
-        )
-
-    def _price(self, duals: Numbers, floor: float, stations: int) -> tuple[list[Load], float]:
-        """The best loads at these prices. Any prices give a bound for every number of stations (Lagrange)."""
-        instance, jobs = self.instance, len(self.instance.jobs)
-        duals = np.concatenate([duals[:jobs], np.minimum(duals[jobs:], 0)])
-        option_prices = np.array([-duals[rows].sum() for rows in self._rows_of[jobs:]])
-        loads, ceilings = self.loads.best(duals[:jobs], option_prices, floor)
-        # Each job is last in one load at most, but any number of stations may hold options alone, or nothing.
-        worths = np.maximum(np.sort(np.append(ceilings[:-1], np.zeros(len(self.counts))))[::-1], max(ceilings[-1], 0))
-        taken = np.append(0.0, np.cumsum(worths))[: len(self.counts)]
-        bounds = instance.base_cost + self.selection.least_move_cost + duals.sum() + instance.station_cost * self.counts
-        bounds -= taken
-        self.by_stations = np.maximum(self.by_stations, bounds)
-        return loads, bounds[stations]
-
-    def _worth(self, load: Load, duals: Numbers) -> float:
-        return float(duals[[row for number in load.numbers for row in self._rows_of[number]]].sum() - load.cost)
-
-    def _add(self, loads: list[Load]) -> int:
-        new = [load for load in loads if load.numbers not in self._known]
-        for load in new:
-            rows = [*(row for number in load.numbers for row in self._rows_of[number]), self._station_row]
-            self._highs.addCol(load.cost * self._scale, 0.0, math.inf, len(rows), rows, [1.0] * len(rows))
-            self._known.add(load.numbers)
-        return len(new)
-
-
-def load_bound(case: Selection) -> LoadBound | None:
-    loads = loads_of(case.instance)
-    return LoadBound(case, loads) if loads else None
-
-
-@covering(COMPILED)
-def prove_by_loads(state: SolveState, share: float) -> Iterator[None]:
-    """Raises the state's bounds, in at most this share of the time left."""
-    keep = (1 - share) * state.seconds_left
-    for case in state.open_cases():
-        if state.seconds_left > keep and (bound := load_bound(case)):
-            for _ in _weakest_first(state, bound):
-                state.prove(case.instance.final_test, float(bound.by_stations.min()), BY_LOADS)
-                yield
-                if state.seconds_left <= keep or not state.is_open(case.instance.final_test):
-                    break
-
-
-def _weakest_first(state: SolveState, bound: LoadBound) -> Iterator[None]:
-    stations = max(state.incumbent.plan.stations if state.incumbent else 0, bound.selection.fewest_stations)
-    stations, settled = min(stations, bound.instance.station_limit), set()
-    while stations not in settled:
-        yield from bound.raise_at(stations, state.value)
-        settled.add(stations)
-        stations = int(bound.by_stations.argmin())
+    def _meet(self, reduced_costs: Floats, below: float) -> int:
+        """Gives the programme the best of the new loads that are below this, and says how many."""
+        rows = np.flatnonzero((reduced_costs < below) & ~self._is_met)
+        if len(rows) > self._batch:  # from among the best, since the very best are much alike
+            rows = rows[np.argsort(reduced_costs[rows])[: 8 * self._batch]]
+            rows = rows[np.linspace(0, len(rows) - 1, self._batch).astype(int)]
+        self._is_met[rows] = True
+        if len(rows):
+            self._master.add(self.loads.members[rows], self.loads.operators[rows], self.loads.costs[rows])
+        return len(rows)

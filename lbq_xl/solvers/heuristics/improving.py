@@ -1,107 +1,121 @@
-"""Improves the plan of a long line by sweeping windows along it, ever wider and each time cut differently.
-
-A window is paid for the idle time that it hands on in its last station. So a sweep gathers the slack of many
-stations until a whole one can go, which no single window could see.
-"""
+"""Better plans for a line too long to prove: the priced beam, ever wider, and annealing of what it finds."""
 
 import math
 import random
 import time
 from collections.abc import Generator, Iterator
-from dataclasses import dataclass
 from itertools import count
 
+import numpy as np
+
+from lbq_xl.solvers.bounds.load_bound import rough_prices
+from lbq_xl.solvers.bounds.pricing import Pricing, pricing_of
 from lbq_xl.solvers.bounds.selection import Selection
+from lbq_xl.solvers.heuristics.annealing import Schedule, annealing
+from lbq_xl.solvers.heuristics.beam import Beam, beam_search
+from lbq_xl.solvers.heuristics.first_fit import first_fit, shortest_options, todays_layout
+from lbq_xl.solvers.heuristics.tables import TEST, tables_of
 from lbq_xl.solvers.problem.features import COMPILED, covering
-from lbq_xl.solvers.problem.instance import Instance, Layout
-from lbq_xl.solvers.problem.windows import Window, cut
+from lbq_xl.solvers.problem.instance import Layout
 from lbq_xl.solvers.runtime.state import SolveState
-from lbq_xl.solvers.search.programme import Programme
 
-BY_WINDOWS = "re-solving windows of stations"
+BY_BEAM = "the priced beam"
+BY_ANNEALING = "annealing"
 
-_JOBS_PER_WINDOW = (20, 30, 40, 60)
-_CREDITS = (0.9, 0.97, 0.8)  # shares of what a station charges for the same time
-_MOST_DOUBLINGS = 7  # of the beam width
-_SECONDS_BETWEEN_OFFERS = 0.5
-
-
-@dataclass(frozen=True)
-class _Sweep:
-    stations: int
-    offset: int
-    width: int
-    credit: float
+_FIRST_WIDTH, _WIDEST = 10, 40_000
+_SHARE_OF_A_TEST_S_PRICE = 0.3  # the whole is what it costs the tests that it overlaps, but only if they are chosen
+_SHARE_FOR_THE_LESS_HOPEFUL = 0.1
 
 
 @covering(COMPILED)
 def improve(state: SolveState, seed: int) -> Iterator[None]:
-    chance = random.Random(seed)
-    layouts: dict[bool, Layout] = {}
-    seconds_per_width = 0.0
-    while not state.incumbent:  # another process is looking for one
-        time.sleep(0.02)
-        yield
-    for turn in count():
-        for case in state.open_cases():
-            instance, is_leading = (
-                case.instance,
-                state.incumbent and state.incumbent.plan.final_test == case.instance.final_test,
+    """Most of the time goes to the choice of final test that has the best plan."""
+    searches: dict[Selection, _Search] = {}
+    while cases := list(state.open_cases()):
+        leader = state.incumbent and state.incumbent.plan.final_test
+        if not any(search.turns for search in searches.values()):
+            cases = cases[:1]
+        elif len(cases) > 1 and leader is not None:
+            cases.sort(key=lambda case: case.instance.final_test != leader)
+            spent = [searches[case].seconds if case in searches else 0.0 for case in cases]
+            cases = cases[1:] if spent[1] < _SHARE_FOR_THE_LESS_HOPEFUL * spent[0] - 0.2 else cases[:1]
+        for case in cases:
+            searches[case] = search = searches.get(case) or _Search(state, case, seed)
+            yield from search.turn()
+
+
+class _Search:
+    def __init__(self, state: SolveState, case: Selection, seed: int) -> None:
+        self.state, self.case, self.instance, self.chance = state, case, case.instance, random.Random(seed)
+        self.tables, self.today = tables_of(case.instance), todays_layout(case.instance)
+        self.do_moves_count = any(op.current_stations for op in self.instance.operations)
+        self.turns, self.seconds, self.width, self.seconds_per_width = 0, 0.0, _FIRST_WIDTH, 0.0
+        self._seeds = count(1000 * seed)
+
+    def turn(self) -> Iterator[None]:
+        """Each takes about as long as all before it, within the time left."""
+        began, state = time.monotonic(), self.state
+        seconds = min(max(0.15, self.seconds), 0.9 * state.seconds_left)
+        start = None
+        if not self.do_moves_count or (self.turns % 4 == 1 and self.instance.max_moves is None):
+            start = yield from self._beam(seconds)
+        heat = 0.02 if start and not self.instance.is_capped else self.chance.choice([0.03, 0.06])
+        seconds = min(seconds * (0.3 if start else 1), 0.95 * state.seconds_left)
+        if start is None:
+            start = self._incumbent() if self.turns % 2 else self.today if self.do_moves_count else None
+        start = start or self._incumbent() or first_fit(self.instance, shortest_options(self.instance))
+        schedule = Schedule(heat, next(self._seeds), max(seconds, 0.01))
+        yield from annealing(self.instance, self.tables, start, schedule, self._offer)
+        self.turns, self.seconds = self.turns + 1, self.seconds + min(time.monotonic() - began, 2 * seconds / 0.3)
+
+    def _beam(self, seconds: float) -> Generator[None, None, Layout | None]:
+        state, instance = self.state, self.instance
+        pricing = pricing_of(self.case) if self.turns else None
+        until = time.monotonic() + seconds / 2
+        for _ in pricing.converge(None) if pricing else ():
+            yield
+            if time.monotonic() > until:
+                break
+        if self.seconds_per_width:
+            affordable = min(seconds, 0.65 * state.seconds_left) / self.seconds_per_width
+            self.width = max(1, min(round(affordable), 8 * self.width, _WIDEST))
+        steps, began = beam_search(instance, self.tables, self._settings(pricing)), math.inf
+        try:
+            while True:
+                next(steps)
+                began = min(began, time.monotonic())  # after the first step, which may have waited for the compiler
+                yield
+        except StopIteration as end:
+            layout: Layout | None = end.value
+        self.seconds_per_width = max(1e-6, time.monotonic() - began) / self.width
+        if layout:
+            state.offer(instance.plan(layout), BY_BEAM)
+        return layout
+
+    def _settings(self, pricing: Pricing | None) -> Beam:
+        instance, ops = self.instance, self.tables.operations
+        if pricing and len(pricing.rounds) and min(pricing.rounds.values()) > 3:
+            prices, operator_price, bonus = (
+                pricing.prices.operations,
+                pricing.prices.operator,
+                self.chance.uniform(0, 0.08),
             )
-            if turn > 1 and turn % 4 and not is_leading:
-                continue
-            layout = _start(state, case, layouts.get(instance.final_test), turn)
-            if layout is None:
-                continue
-            width = round(16 * 2 ** min(turn / 2, _MOST_DOUBLINGS))
-            while width > 16 and width * seconds_per_width > state.seconds_left / 2:
-                width //= 2
-            jobs = _JOBS_PER_WINDOW[turn] if turn < 3 else chance.choice(_JOBS_PER_WINDOW)
-            stations = max(3, round(jobs * max(layout) / len(instance.jobs)))
-            credit = 0.0 if turn % 5 == 4 else chance.choice(_CREDITS)
-            began = time.monotonic()
-            sweep = _Sweep(stations, chance.randrange(stations), width, credit)
-            layouts[instance.final_test] = yield from _swept(state, instance, layout, sweep)
-            seconds_per_width = (time.monotonic() - began) / width
-        yield
+            picks = np.append(np.zeros(len(instance.jobs)), pricing.master.picks())
+            options = [
+                n for each in instance.choices for n in max(each, key=lambda o: picks[o[0]] + self.chance.random() / 2)
+            ]
+        else:
+            prices, operator_price, bonus = rough_prices(self.case), 0.0, self.chance.uniform(0.08, 0.15)
+            options = [n for each in instance.choices for n in min(each, key=lambda option: prices[list(option)].sum())]
+        # A long task is worth a little more than its time, as it is the short ones that fill gaps.
+        times = np.minimum(ops["time"], 1)
+        of_tasks = prices + bonus * instance.station_cost * times * (times - (times @ times) / (times.sum() or 1))
+        prices = np.where(ops["kind"] == TEST, _SHARE_OF_A_TEST_S_PRICE * np.minimum(prices, 0), of_tasks)
+        return Beam(prices, operator_price, set(options), self.width)
 
+    def _incumbent(self) -> Layout | None:
+        return self.instance.layout(self.state.incumbent.plan) if self.state.incumbent else None
 
-def _start(state: SolveState, case: Selection, own: Layout | None, turn: int) -> Layout | None:
-    """Where the last sweep ended, though it may be a little dearer than the best: that keeps the search moving."""
-    instance = case.instance
-    # With the other choice of final test, the best plan is still valid, unless it then ships too many defects.
-    is_valid = state.incumbent and (
-        state.incumbent.plan.final_test == instance.final_test or not instance.risk_to_cover
-    )
-    best = instance.layout(state.incumbent.plan) if state.incumbent and is_valid else None
-    if own is None and (turn == 0 or best is None):
-        own = Programme(case).search(2 * 4 ** min(turn, 6), math.inf, state.seconds_left / 5).layout
-    leeway = 0.3 * instance.station_cost if turn % 5 != 4 else 0.0
-    return best if own is None or (best and instance.cost(best) + leeway < instance.cost(own)) else own
-
-
-def _swept(state: SolveState, instance: Instance, layout: Layout, sweep: _Sweep) -> Generator[None, None, Layout]:
-    first, next_offer = 1 - sweep.offset // 2, 0.0
-    while True:
-        last = min(first + sweep.stations - 1, max(layout))
-        is_last = last == max(layout)
-        if window := cut(instance, layout, max(1, first), last):
-            layout = _resolved(window, sweep.width, 0.0 if is_last else sweep.credit, state.seconds_left)
-        if is_last or time.monotonic() > next_offer:
-            if instance.cost(layout) < state.cutoff:
-                state.offer(instance.plan(layout), BY_WINDOWS)
-            next_offer = time.monotonic() + min(_SECONDS_BETWEEN_OFFERS, state.seconds_left / 3)
-        yield
-        if is_last:
-            return layout
-        first = min(first + max(1, sweep.stations // 2), max(layout))
-
-
-def _resolved(window: Window, width: int, credit: float, seconds: float) -> Layout:
-    part, layout = window.instance, window.layout
-    price = credit * part.station_cost / part.cycle
-    end = window.last - window.first + 1
-    idle = part.cycle - sum(op.time for op, station in zip(part.operations, layout, strict=True) if station == end)
-    cutoff = part.cost(layout) - price * idle - 1e-9 * part.station_cost
-    found = Programme(Selection(part), price).search(width, cutoff, seconds)
-    return window.spliced(found.layout) if found.layout else window.whole
+    def _offer(self, layout: Layout, estimate: float) -> bool:
+        is_hopeful = estimate < self.state.cutoff * (1.01 if self.instance.interacting else 1)
+        return not is_hopeful or self.state.offer(self.instance.plan(layout), BY_ANNEALING)

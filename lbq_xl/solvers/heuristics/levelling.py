@@ -4,6 +4,7 @@ import math
 import time
 from collections.abc import Iterator
 
+from lbq_xl.line import capacity
 from lbq_xl.line.checker import broken_rules
 from lbq_xl.line.costs import price
 from lbq_xl.line.model import Line, Plan
@@ -11,6 +12,7 @@ from lbq_xl.solvers.problem.bits import mask, members
 from lbq_xl.solvers.problem.compiling import compile_line
 from lbq_xl.solvers.problem.features import COMPILED
 from lbq_xl.solvers.problem.instance import Instance, Layout
+from lbq_xl.solvers.problem.relaxations import without_work
 
 _MOST_TO_ENUMERATE = 40  # jobs, and stations
 _MOST_STEPS = 12_000  # counted, not timed, so that a small line gets the same plan on every run
@@ -21,11 +23,12 @@ def levelled(line: Line, plan: Plan, seconds: float) -> Plan:
     """The plan with the least sum of squared loads that a short search finds: the least smoothness index."""
     deadline = time.monotonic() + seconds
     is_worth_trying = seconds and plan.stations > 1 and line.features <= COMPILED
-    instance = compile_line(line, plan.final_test, only=plan.tests) if is_worth_trying else None
+    fixed = without_work(line, line.task_by_id.keys() - plan.tasks, ()) if is_worth_trying and line.choices else line
+    instance = compile_line(fixed, plan.final_test, only=plan.tests) if is_worth_trying and fixed else None
     if instance is None:
         return plan
     layout = _Shuffle(instance, instance.layout(plan)).descend(deadline)
-    if max(len(layout), *layout) <= _MOST_TO_ENUMERATE:
+    if instance.is_simple and max(len(layout), *layout) <= _MOST_TO_ENUMERATE:
         layout = _Enumeration(instance, layout).best()
     level = instance.plan(layout)
     is_as_good = not broken_rules(line, level) and price(line, level).total <= price(line, plan).total * (1 + 1e-14)
@@ -45,6 +48,7 @@ class _Shuffle:
             for other in job.position:
                 self.payers[other].append(number)
         self.loads = [sum(self.jobs[number].time for number in group) for group in self.groups]
+        self.operators = [0, *capacity.station_operators(instance.line, instance.plan(layout))]
 
     def descend(self, deadline: float) -> Layout:
         improved = True
@@ -60,7 +64,9 @@ class _Shuffle:
         first = max(1, here - _FURTHEST_MOVE, *(self.at[before] for before in members(job.after)))
         last = min(len(self.groups) - 1, here + _FURTHEST_MOVE, *(self.at[after] for after in self.followers[number]))
         for there in sorted(range(first, last + 1), key=self.loads.__getitem__):
-            difference = self.loads[here] - self.loads[there]
+            # Less than this, moved there, lowers the sum over the operators of their squared loads.
+            ours, theirs = self.operators[here], self.operators[there]
+            difference = 2 * (self.loads[here] * theirs - self.loads[there] * ours) // (ours + theirs)
             if 0 < job.time < difference:
                 yield {number: there}
             for other in self.groups[there]:
@@ -73,7 +79,7 @@ class _Shuffle:
         for number, station in change.items():
             self.at[number] = station
         new_cost, new_moves = self._burden(change)
-        if new_cost > cost or new_moves > moves or not all(map(self._is_well_placed, change)):
+        if new_cost > cost or new_moves > moves or not all(map(self._is_well_placed, change)) or self._harms(before):
             for number, station in before.items():
                 self.at[number] = station
             return False
@@ -91,6 +97,23 @@ class _Shuffle:
         payers = {payer for number in change for payer in self.payers[number]}
         costs = [cost for payer in payers for other, cost in jobs[payer].position.items() if at[other] < at[payer]]
         return math.fsum([*costs, self.instance.move_cost * moves]), moves
+
+    def _harms(self, before: dict[int, int]) -> bool:
+        """Whether the jobs that left these stations made one invalid or dearer, or changed what a test finds."""
+        instance = self.instance
+        if instance.is_simple:
+            return False
+        if any(not instance.interacting.isdisjoint(self.jobs[number].tests) for number in before):
+            return True
+        for station in {*before.values(), *(self.at[number] for number in before)}:
+            there = [number for number in {*self.groups[station], *before} if self.at[number] == station]
+            old, new = (instance.work_of(self.jobs[n] for n in group) for group in (self.groups[station], there))
+            if not capacity.is_allowed(instance.line, new) or any(
+                measure(instance.line, new) > measure(instance.line, old)
+                for measure in (capacity.station_cost, capacity.operators_needed)
+            ):
+                return True
+        return False
 
     def _is_well_placed(self, number: int) -> bool:
         at, job, station = self.at, self.jobs[number], self.at[number]

@@ -63,7 +63,7 @@ def pack(
     instance: Instance, stations: int, effort: Effort, out_of_time: Callable[[], bool], *, backwards: bool = False
 ) -> Attempt:
     """Looks for a layout of the jobs alone on at most this many stations."""
-    bounded = replace(instance, options=(), max_stations=min(stations, instance.station_limit))
+    bounded = replace(instance, optionals=(), max_stations=min(stations, instance.station_limit))
     if not backwards:
         return _beam(bounded, effort, out_of_time)
     attempt = _beam(bounded.mirrored, effort, out_of_time)

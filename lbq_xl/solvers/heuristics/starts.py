@@ -1,13 +1,13 @@
 """Quick bounds and quick plans, which every solver starts from."""
 
-import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from itertools import islice, product
 
 from lbq_xl.line.model import Line, Plan
 from lbq_xl.line.precedence import task_order
 from lbq_xl.solvers.bounds.selection import BY_SELECTION
 from lbq_xl.solvers.heuristics.balancing import BOTH_WAYS, efforts
+from lbq_xl.solvers.heuristics.first_fit import first_fit, shortest_options
 from lbq_xl.solvers.heuristics.packing import BY_PACKING, Effort, pack
 from lbq_xl.solvers.problem.compiling import compile_line
 from lbq_xl.solvers.problem.features import COMPILED, covering
@@ -25,12 +25,13 @@ def rough_plan(state: SolveState) -> Iterator[None]:
     if state.incumbent:
         return
     in_order = next_fit(state.line)
-    for final_test in state.bounds:
+    for final_test in state.bounds if not state.line.choices else ():
         state.offer(Plan(in_order, {}, final_test), BY_PACKING)
     for final_test in state.bounds:
         yield
-        if state.seconds_left and (not state.incumbent or state.incumbent.plan.final_test == final_test):
-            yield from _packings(state, final_test, (), 0.0)
+        is_wanted = state.seconds_left and (not state.incumbent or state.incumbent.plan.final_test == final_test)
+        if is_wanted and (instance := compile_line(state.line, final_test, only=())):
+            _offer_rough(state, instance, shortest_options(instance) if instance.choices else ())
 
 
 def next_fit(line: Line) -> dict[str, int]:
@@ -47,54 +48,34 @@ def next_fit(line: Line) -> dict[str, int]:
 def quick_bounds(state: SolveState) -> None:
     """They put the hopeful choice of final test first, and the first plan then often rules out the other."""
     for case in state.open_cases():
-        state.prove(case.instance.final_test, case.relaxed(), BY_SELECTION if case.instance.options else "counting")
+        state.prove(case.instance.final_test, case.relaxed(), BY_SELECTION if case.instance.optionals else "counting")
 
 
 @covering(COMPILED)
-def selection_start(state: SolveState, share: float = 0.0) -> Iterator[None]:
-    """The selection bound, and a plan with the tests that it picks: rough, or packed for this share of the time."""
+def selection_start(state: SolveState, share: float = _SHARE_FOR_SELECTION) -> Iterator[None]:
+    """The selection bound, in this share of the time left, and a rough plan with the tests that it picks."""
     quick_bounds(state)
     for case in state.open_cases():
-        instance, choice = case.instance, case.best(_SHARE_FOR_SELECTION * state.seconds_left)
+        instance, choice = case.instance, case.best(share * state.seconds_left)
         state.prove(instance.final_test, choice.bound, BY_SELECTION)
-        if choice.options is not None and state.is_open(instance.final_test):
-            tests = [instance.options[column].tests[0] for column in choice.options]
-            yield from _packings(state, instance.final_test, tests, 0.0 if instance.is_plain else share)
-        share /= 4  # the other choice is the less hopeful
+        if choice.numbers is not None and state.is_open(instance.final_test):
+            _offer_rough(state, instance, choice.numbers)
         yield
 
 
-@covering(COMPILED)
-def tight_start(state: SolveState, share: float) -> Iterator[None]:
-    """The tasks alone on few stations. Windows add tests to that more easily than they take stations away."""
-    quick_bounds(state)
-    for case in islice(state.open_cases(), 1):
-        yield from _packings(state, case.instance.final_test, (), share)
-
-
-def _packings(state: SolveState, final_test: bool, tests: Sequence[str], share: float) -> Iterator[None]:
-    """Packs roughly, then with more effort for this share of the time left."""
-    keep, instance = (1 - share) * state.seconds_left, compile_line(state.line, final_test, only=tests)
-    if instance is None:
+def _offer_rough(state: SolveState, instance: Instance, optionals: Sequence[int]) -> None:
+    """A plan with the jobs and these optionals."""
+    if not instance.is_simple:
+        state.offer(instance.plan(first_fit(instance, optionals)), BY_PACKING)
         return
-    _pack(state, instance, _ROUGH, state.is_over)
-    counts = []
-    for effort in islice(efforts(), _EFFORTS_FOR_A_START if share else 0):
-        yield
-        counts.append(_pack(state, instance, effort, lambda: state.seconds_left <= keep))
-        if len(counts) > 2 and counts[-3] <= min(counts[-2:]) < math.inf:  # more effort has stopped paying
-            return
+    tests = [instance.operations[number].tests[0] for number in optionals]
+    if fixed := compile_line(state.line, instance.final_test, only=tests) if instance.optionals else instance:
+        _pack(state, fixed, _ROUGH)
 
 
-def _pack(
-    state: SolveState, instance: Instance, effort: Effort, out_of_time: Callable[[], bool], backwards: bool = False
-) -> float:
-    """Offers the plan that one pass gives, and returns its number of stations."""
-    if out_of_time():
-        return math.inf
-    if layout := pack(instance, instance.station_limit, effort, out_of_time, backwards=backwards).layout:
+def _pack(state: SolveState, instance: Instance, effort: Effort, backwards: bool = False) -> None:
+    if layout := pack(instance, instance.station_limit, effort, state.is_over, backwards=backwards).layout:
         state.offer(instance.plan(layout), BY_PACKING)
-    return max(layout) if layout else math.inf
 
 
 @covering(COMPILED)
@@ -103,11 +84,11 @@ def first_plan(state: SolveState) -> Iterator[None]:
     if state.incumbent or state.line.max_moves is not None:  # packing takes no notice of moves
         return
     instance = next(filter(None, (compile_line(state.line, choice, only=()) for choice in state.bounds)), None)
-    if instance is None:
+    if instance is None or not instance.is_simple:
         return
     # Forwards first: from the far end, with no limit on stations, it leaves gaps before every pinned task.
     for backwards, effort in product(BOTH_WAYS, islice(efforts(), _EFFORTS_FOR_A_START)):
         if state.incumbent:
             return
-        _pack(state, instance, effort, state.is_over, backwards)
+        _pack(state, instance, effort, backwards)
         yield

@@ -1,6 +1,16 @@
-"""Sets of small whole numbers, kept as the bits of an int: the fastest set that Python has."""
+"""Sets of small whole numbers, kept as the bits of an int: the fastest set that Python has.
+
+Many sets at once are rows of flags, or of words.
+"""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Flags = NDArray[np.bool_]
+Words = NDArray[np.uint64]
 
 
 def mask(numbers: Iterable[int]) -> int:
@@ -29,3 +39,22 @@ def summer(weights: Sequence[int]) -> Callable[[int], int]:
         for digit in range(max(weights, default=0).bit_length())
     ]
     return lambda bits: sum((bits & plane).bit_count() << digit for digit, plane in enumerate(planes))
+
+
+def as_rows(sets: Iterable[int], count: int) -> Flags:
+    """A row of so many flags for each set."""
+    size = count // 8 + 1
+    octets = np.frombuffer(b"".join(bits.to_bytes(size, "little") for bits in sets), np.uint8)
+    return unpacked(octets.reshape(-1, size), count)
+
+
+def packed(flags: Flags) -> Words:
+    """Each row of flags in words of 64 bits."""
+    octets = np.zeros((*flags.shape[:-1], -(-flags.shape[-1] // 64) * 8), np.uint8)
+    octets[..., : -(-flags.shape[-1] // 8)] = np.packbits(flags, axis=-1, bitorder="little")
+    return octets.view(np.uint64)
+
+
+def unpacked(words: NDArray[Any], count: int) -> Flags:
+    octets = np.ascontiguousarray(words).view(np.uint8)
+    return np.unpackbits(octets, axis=-1, count=count, bitorder="little").view(np.bool_)

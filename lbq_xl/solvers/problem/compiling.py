@@ -1,27 +1,28 @@
 """Turns a Line into Instances: applies its rules, merges what must stay together, drops what cannot pay."""
 
-import math
 from collections import Counter
-from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import fields, replace
 from functools import reduce
-from operator import or_
+from operator import and_, mul, or_
 from typing import Any
 
-from lbq_xl.line.checker import PPM_TOLERANCE
-from lbq_xl.line.costs import expected_repair_cost
-from lbq_xl.line.inspection import escape_cost, find_chance, risk
-from lbq_xl.line.model import Inspection, Line
-from lbq_xl.line.precedence import cycles, workable_order
+from lbq_xl.line.capacity import adds_operators_anywhere, is_allowed, operators_needed, pace, share_weights
+from lbq_xl.line.model import Inspection, Line, Work
+from lbq_xl.line.precedence import cycles, task_order, workable_order
 from lbq_xl.solvers.bounds.counting import least_position_cost, station_windows
 from lbq_xl.solvers.problem.bits import mask, members
+from lbq_xl.solvers.problem.defects import priced
+from lbq_xl.solvers.problem.demands import has_simple_stations, most_at_a_station
 from lbq_xl.solvers.problem.instance import NO_LIMIT, Instance, Operation
 
 # How each field of operations that share a station is joined. A field that is missing here fails, and is not lost.
 _JOINED: dict[str, Callable[[Iterator[Any]], Any]] = {
     **dict.fromkeys(("time", "gain", "risk"), sum),
     **dict.fromkeys(("tasks", "tests", "current_stations"), lambda parts: sum(parts, ())),
-    **dict.fromkeys(("after", "apart", "checks", "hiders", "together"), lambda parts: reduce(or_, parts)),
+    **dict.fromkeys(
+        ("after", "after_if_done", "apart", "checks", "hiders", "together"), lambda parts: reduce(or_, parts)
+    ),
     "first": max,
     "last": min,
     "position": lambda parts: dict(sum(map(Counter, parts), Counter())),
@@ -38,96 +39,97 @@ def final_test_choices(line: Line) -> list[bool]:
 
 def compile_line(line: Line, final_test: bool, only: Collection[str] | None = None) -> Instance | None:
     """The instance, or None if it plainly has no plan. With `only`, exactly those tests are run."""
-    required = line.tests_under("require") | set(only or ())
-    forbidden = line.tests_under("forbid")
+    required, forbidden = line.tests_under("require") | set(only or ()), line.tests_under("forbid")
+    certain = [task for task in line.tasks if task.choice is None]
     tests = [test for test in line.tests if test.id in required]
-    checked = [task for test in tests for task in test.checks]
+    checked = [task for test in tests for task in _checked_once(line, test)]
     taken = set(checked)
     if required & forbidden or len(taken) < len(checked):
         return None
-    if any(line.is_too_long(task.time) for task in line.tasks) or any(line.is_too_long(test.time) for test in tests):
-        return None
-    job_count = len(line.tasks) + len(tests)
-    if only is None:
-        decided = required | forbidden
-        tests += [
-            test
-            for test in line.tests
-            if test.id not in decided and taken.isdisjoint(test.checks) and not line.is_too_long(test.time)
-        ]
+    work: list[Work] = [*certain, *tests]
+    job_count = len(work)
+    work += [task for options in line.choices.values() for tasks in options.values() for task in tasks]
+    for test in line.tests if only is None else ():
+        is_open = test.id not in required and test.id not in forbidden
+        if is_open and taken.isdisjoint(_checked_once(line, test)) and is_allowed(line, [test]):
+            work.append(test)
 
-    risks = _risk_shares(line, final_test, taken)
-    operations = _with_rules(line, _operations(line, tests, final_test, risks))
-    merged = _merged(_hiders_wait(operations, job_count), job_count)
+    merged = _merged(_hiders_wait(_with_rules(line, _operations(line, work, job_count)), job_count), job_count)
     if merged is None:
         return None
-    jobs, options = merged
-    base_cost = math.fsum(
-        [escape_cost(task, final_test) for task in line.tasks if task.id not in taken]
-        + [_running_cost(line, line.test_by_id[test]) for test in required]
-    )
+    jobs, optionals = merged
+    most_time = pace(line).most_weighted_ticks(most_at_a_station(line))
     instance = Instance(
+        line,
         jobs=tuple(jobs),
-        options=tuple(options),
-        cycle=max(1, min(line.clock.ticks(line.cycle_time), sum(op.time for op in operations))),
+        optionals=tuple(optionals),
+        cycle=max(1, min(most_time, sum(op.time for op in (*jobs, *optionals)))),
         station_cost=line.station_cost,
-        base_cost=base_cost + ((line.final_test_cost or 0.0) if final_test else 0.0),
         final_test=final_test,
-        max_stations=line.max_stations or NO_LIMIT,
+        max_stations=min(line.max_stations or NO_LIMIT, line.max_operators or NO_LIMIT),
         move_cost=line.move_cost,
         max_moves=line.max_moves,
-        risk_to_cover=max(0.0, math.fsum(risks.values()) - 1),
     )
-    instance = _without_useless_options(instance)
-    coverable = mask(task for option in instance.options for task in members(option.checks))
-    left = math.fsum(risks.get(task.id, 0.0) for place, task in enumerate(line.tasks) if not coverable >> place & 1)
-    return instance if left <= 1 and station_windows(instance) is not None else None
+    if not has_simple_stations(line) and not all(is_allowed(line, [each]) for each in work[:job_count]):
+        return None
+    with_costs = priced(_keeping_tests(instance, _can_run))
+    return _keeping_tests(with_costs, _can_pay) if with_costs and station_windows(with_costs) is not None else None
 
 
-def _running_cost(line: Line, test: Inspection) -> float:
-    return test.test_cost + expected_repair_cost(line, test)
+def _checked_once(line: Line, test: Inspection) -> list[str]:
+    """The tasks that no other chosen test may check, whichever options are taken."""
+    return [] if line.repeat_checks else [task for task in test.checks if line.task_by_id[task].choice is None]
 
 
-def _risk_shares(line: Line, final_test: bool, checked: Collection[str]) -> dict[str, float]:
-    """Each unchecked task's risk as a share of all that Max defective ppm allows. Past 1, the size is moot."""
-    if final_test or line.max_defective_ppm is None or line.max_defective_ppm >= 1e6:
-        return {}
-    allowed = risk(line.max_defective_ppm / 1e6 * (1 + PPM_TOLERANCE / 2))
-    risky = [task for task in line.tasks if task.defect_rate and task.id not in checked]
-    return {task.id: min(2.0, risk(task.defect_rate) / allowed) if allowed else 2.0 for task in risky}
-
-
-def _operations(
-    line: Line, tests: Sequence[Inspection], final_test: bool, risks: Mapping[str, float]
-) -> list[Operation]:
-    """One operation for each task, then one for each of these tests."""
-    number = {task.id: place for place, task in enumerate(line.tasks)}
-    moves_matter = bool(line.move_cost) or line.max_moves is not None
-    operations = [
-        Operation(
-            line.clock.ticks(task.time),
-            tasks=(task.id,),
-            after=mask(number[before] for before in task.predecessors),
-            current_stations=(task.current_station,) if task.current_station and moves_matter else (),
-        )
-        for task in line.tasks
-    ]
-    for test in tests:
-        chance = find_chance(line, test)
-        avoided = math.fsum(escape_cost(line.task_by_id[task], final_test) for task in test.checks)
-        operations.append(
-            Operation(
-                line.clock.ticks(test.time),
-                tests=(test.id,),
-                after=mask(number[task] for task in test.needs),
-                position={number[task]: cost * chance for task, cost in test.position_costs.items() if cost * chance},
-                gain=avoided - _running_cost(line, test),
-                risk=math.fsum(risks.get(task, 0.0) for task in test.checks),
-                checks=mask(number[task] for task in test.checks),
-                hiders=mask(number[task] for task in test.hidden_by),
-            )
-        )
+def _operations(line: Line, work: Sequence[Work], job_count: int) -> list[Operation]:
+    """One operation for each piece of work, with its time and its links, but no cost."""
+    number = {each.id: place for place, each in enumerate(work) if not isinstance(each, Inspection)}
+    all_jobs, weights, ticks = (1 << job_count) - 1, share_weights(line), line.clock.ticks
+    follows, current = _predecessors(line), _current_stations(line)
+    operations = []
+    for each in work:
+        time = sum(map(mul, weights, [ticks(each.time_for(model)) for model in line.shares]))
+        if isinstance(each, Inspection):
+            before = mask(number[task] for task in (*each.needs, *_through_choices(line, each.needs, follows)))
+            op = Operation(time, tests=(each.id,), hiders=mask(number[task] for task in each.hidden_by))
+        else:
+            before = mask(number[task] for task in follows[each.id])
+            op = Operation(time, tasks=(each.id,), current_stations=current.get(each.id, ()))
+        operations.append(replace(op, after=before & all_jobs, after_if_done=before & ~all_jobs))
     return operations
+
+
+def _predecessors(line: Line) -> dict[str, Sequence[str]]:
+    """Each task's own, and those that it has whichever options are taken."""
+    follows = {task.id: task.predecessors for task in line.tasks}
+    for name in task_order(line) if line.choices else ():
+        task = line.task_by_id[name]
+        comrades = [other.id for other in line.choices[task.choice][task.option or ""]] if task.choice else []
+        inherited = [before for other in task.predecessors if other in comrades for before in follows[other]]
+        follows[name] = [*{*task.predecessors, *inherited, *_through_choices(line, task.predecessors, follows)}]
+    return follows
+
+
+def _through_choices(line: Line, listed: Sequence[str], follows: dict[str, Sequence[str]]) -> Iterator[str]:
+    """The tasks outside any choice that come before one of those listed in every option of a choice."""
+    for choice in {line.task_by_id[task].choice for task in listed} if line.choices else ():
+        by_option = [
+            {before for task in tasks if task.id in listed for before in follows[task.id]}
+            for tasks in line.choices.get(choice or "", {}).values()
+        ]
+        yield from (task for task in reduce(and_, by_option or [set()]) if line.task_by_id[task].choice is None)
+
+
+def _current_stations(line: Line) -> dict[str, tuple[int, ...]]:
+    """Where moves count. The first task of an option bears the moves of today's tasks that it makes vanish."""
+    if not line.move_cost and line.max_moves is None:
+        return {}
+    current = {task.id: (task.current_station,) * bool(task.current_station) for task in line.tasks}
+    for options in line.choices.values():
+        today = {option: sum(bool(task.current_station) for task in tasks) for option, tasks in options.items()}
+        for option, tasks in options.items():
+            current[tasks[0].id] += (0,) * (sum(today.values()) - today[option])
+    return {task: tuple(station or 0 for station in stations) for task, stations in current.items()}
 
 
 def _with_rules(line: Line, operations: list[Operation]) -> list[Operation]:
@@ -188,7 +190,7 @@ def _groups(jobs: Sequence[Operation]) -> list[list[int]]:
 
 
 def _merged(operations: Sequence[Operation], job_count: int) -> tuple[list[Operation], list[Operation]] | None:
-    """The jobs merged and in order, and the options. None if a group holds two that must be apart."""
+    """The jobs merged and in order, and the optionals. None if a group holds two that must be apart."""
     groups = _groups(operations[:job_count])
     new_number = {number: place for place, group in enumerate(groups) for number in group}
     new_number |= {number: number - job_count + len(groups) for number in range(job_count, len(operations))}
@@ -201,29 +203,43 @@ def _merged(operations: Sequence[Operation], job_count: int) -> tuple[list[Opera
             job = Operation(**{f.name: _JOINED[f.name](getattr(p, f.name) for p in parts) for f in fields(Operation)})
         if job.apart >> place & 1:
             return None
-        position = {other: cost for other, cost in job.position.items() if other != place}
-        only_options_use: dict[str, Any] = dict.fromkeys(("gain", "risk", "checks", "hiders", "together"), 0)
-        jobs.append(replace(job, after=job.after & ~(1 << place), position=position, **only_options_use))
-    options = [
-        replace(option, after=option.after | option.together & (1 << job_count) - 1).renumbered(new_number)
-        for option in operations[job_count:]
+        jobs.append(replace(job, after=job.after & ~(1 << place), hiders=0, together=0))
+    optionals = [
+        replace(op, after=op.after | op.together & (1 << job_count) - 1).renumbered(new_number)
+        for op in operations[job_count:]
     ]
-    return jobs, options
+    return jobs, optionals
 
 
-def _without_useless_options(instance: Instance) -> Instance:
-    """Drops options that can never run, and those that cannot pay unless Max defective ppm has a use for them."""
+def _can_run(instance: Instance, number: int) -> bool:
+    test = instance.operations[number]
+    return not instance.ancestors[number] & test.hiders and test.first <= min(test.last, instance.max_stations)
 
-    def is_useful(number: int, option: Operation) -> bool:
-        can_run = not instance.ancestors[number] & option.hiders
-        can_run &= option.first <= min(option.last, instance.max_stations)
-        is_needed = instance.risk_to_cover > 0 and option.risk > 0
-        return can_run and (is_needed or option.gain > least_position_cost(instance, number))
 
-    kept = [number for number, option in instance.numbered_options if is_useful(number, option)]
+def _can_pay(instance: Instance, number: int) -> bool:
+    """A test that saves nothing by itself may still meet Max defective ppm, spare another, or bring an operator."""
+    line, test = instance.line, instance.operations[number]
+    may_bring_an_operator = most_at_a_station(line) > 1 and not adds_operators_anywhere(line)
+    return (
+        test.risk > 0
+        or test.tests[0] in instance.interacting
+        or (may_bring_an_operator and operators_needed(line, instance.work_of([test])) > 1)
+        or test.gain > least_position_cost(instance, number)
+    )
+
+
+def _keeping_tests(instance: Instance, is_kept: Callable[[Instance, int], bool]) -> Instance:
+    kept = [number for number, op in instance.numbered_optionals if op.tasks or is_kept(instance, number)]
+    if len(kept) == len(instance.optionals):
+        return instance
     new_number = {old: new for new, old in enumerate([*range(len(instance.jobs)), *kept])}
+    overlaps = [
+        replace(overlap, weights={new_number[n]: weight for n, weight in overlap.weights.items() if n in new_number})
+        for overlap in instance.overlaps
+    ]
     return replace(
         instance,
         jobs=tuple(job.renumbered(new_number) if job.apart else job for job in instance.jobs),
-        options=tuple(instance.operations[number].renumbered(new_number) for number in kept),
+        optionals=tuple(instance.operations[number].renumbered(new_number) for number in kept),
+        overlaps=tuple(overlap for overlap in overlaps if sum(overlap.weights.values()) > overlap.room),
     )

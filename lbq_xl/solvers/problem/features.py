@@ -31,10 +31,10 @@ REAL_LINES = {
     "Task cost": ("task_cost",),
 }
 """What the printed model lacks, by the names that a planner knows."""
-COMPILED = PAPER | RULES
-"""What an Instance carries."""
-SUPPORTED = PAPER.union(RULES, *REAL_LINES.values())
-"""What the model of record is known to state, without loading it."""
+COMPILED = PAPER.union(RULES, *REAL_LINES.values())
+"""What an Instance carries. Add a feature only once `is_simple` and every method that reads an Instance heed it."""
+SUPPORTED = COMPILED | frozenset()
+"""What the model of record is known to state, without loading it. A new feature starts here."""
 
 Arguments = ParamSpec("Arguments")
 Steps = Callable[Arguments, Iterator[None]]

@@ -118,6 +118,25 @@ def without_work(line: Line, tasks: Collection[str], tests: Collection[str]) -> 
     )
 
 
+def with_costs_up_to(line: Line, most: float) -> Line:
+    """The line with the same valid plans, none dearer, and no huge cost to drown the digits of the others."""
+
+    def cheaper(task: Task) -> Task:
+        per_defect = most / (max(map(task.defect_rate_for, line.shares)) or 1.0)
+        return replace(
+            task,
+            final_repair_cost=min(task.final_repair_cost, per_defect),
+            external_failure_cost=min(task.external_failure_cost, per_defect),
+            task_cost=min(task.task_cost, most),
+        )
+
+    return replace(
+        line,
+        tasks=list(map(cheaper, line.tasks)),
+        equipment_costs={kind: min(cost, most) for kind, cost in line.equipment_costs.items()},
+    )
+
+
 def with_at_most(line: Line, operators: int) -> Line:
     """Where each station has one operator, this is said as Max stations, which more of the methods know."""
     if line.max_operators_per_station == 1:

@@ -7,33 +7,24 @@ from dataclasses import replace
 from functools import partial
 from itertools import islice
 
-from lbq_xl.line.checker import broken_rules
 from lbq_xl.line.model import Line
 from lbq_xl.line.results import SolverName
-from lbq_xl.solvers.bounds.load_bound import prove_by_loads
 from lbq_xl.solvers.heuristics.balancing import BOTH_WAYS, balance, efforts
-from lbq_xl.solvers.heuristics.improving import improve
-from lbq_xl.solvers.heuristics.starts import (
-    first_plan,
-    quick_bounds,
-    rough_plan,
-    selection_start,
-    tight_start,
-)
+from lbq_xl.solvers.heuristics.starts import first_plan, quick_bounds, rough_plan, selection_start
 from lbq_xl.solvers.problem.features import COMPILED
-from lbq_xl.solvers.problem.relaxations import MOVE_COST_THAT_LEADS, without_costs
+from lbq_xl.solvers.problem.relaxations import without_costs
 from lbq_xl.solvers.runtime.run import Portfolio
 from lbq_xl.solvers.runtime.state import Method, Solution, SolveState
-from lbq_xl.solvers.search.passes import search
+from lbq_xl.solvers.search.passes import search, search_by_loads
 
-_SMALL = 40  # tasks and tests: such a line is often proved before a process could start
-_MOST_FOR_HIGHS = 70  # past this, a core does more good on windows
+_SMALL = 64  # tasks and tests: such a line is often proved before a process could start
+_MOST_TO_LIST = 130  # tasks and tests, for listing every load
 _MOST_WORKERS = 4
+_LOADS_AT_ONCE, _MOST_LOADS = 40_000, 700_000
+_LOAD_WIDTHS = tuple(32 * 4**power for power in range(7))
 _FIRST_WIDTHS = (8, 64, 256, 1024, 4096)
 _MOST_STATES_AT_ONCE = 25_000  # after such a pass, the next would take longer than starting the workers
-_WIDTHS_NEAR_TODAY = (4, 16, 64)
-_SHARE_FOR_PACKING = 0.25  # of the time left, at most
-_WIDEST = 2**18
+_WIDTHS = tuple(16 * 2**power for power in range(15))
 
 
 def portfolio_for(line: Line, solver: SolverName, cores: int) -> Portfolio:
@@ -51,26 +42,25 @@ def _size(line: Line) -> int:
     return len(line.tasks) + len(line.tests)
 
 
+def _is_plain(state: SolveState) -> bool:
+    return all(case.instance.is_plain for case in state.open_cases())
+
+
 def _at_once(state: SolveState) -> Iterator[None]:
     """Counted in steps, not seconds, so that a small line gets the same plan on every run."""
-    if all(case.instance.is_plain for case in state.open_cases()):
+    if _is_plain(state):
         yield from selection_start(state)
         yield from balance(state, islice(efforts(), 5))
     else:
         quick_bounds(state)
+        yield from search_by_loads(state, _LOAD_WIDTHS[:4], _LOADS_AT_ONCE)
     yield from search(state, _FIRST_WIDTHS, _MOST_STATES_AT_ONCE)
 
 
-def _share_for_packing(state: SolveState) -> float:
-    return _SHARE_FOR_PACKING if state.aim == "cost" and _size(state.line) > _SMALL else 0.0
-
-
 def _alone(state: SolveState) -> Iterator[None]:
-    yield from selection_start(state, _share_for_packing(state))
+    yield from selection_start(state, 0.05)
     yield from first_plan(state)
-    if state.aim == "cost" and _size(state.line) <= _SMALL:
-        yield from _by_model_of_record(state, 0.6)
-    yield from _in_turns([(prove_by_loads(state, 0.3), 1), (_searching(state, BOTH_WAYS), 3)])
+    yield from _in_turns([(_proving(state), 1), (_searching(state, BOTH_WAYS), 1)])
 
 
 def _searcher(state: SolveState) -> Iterator[None]:
@@ -80,46 +70,37 @@ def _searcher(state: SolveState) -> Iterator[None]:
 
 
 def _prover(state: SolveState) -> Iterator[None]:
-    yield from selection_start(state, _share_for_packing(state))
+    yield from selection_start(state, 0.05)
     yield from first_plan(state)
     yield from balance(state, islice(efforts(), 4), [True])
-    yield from prove_by_loads(state, 0.2)
-    yield from balance(state, islice(efforts(), 4, None), [True])
-    if not state.incumbent or _size(state.line) <= _MOST_FOR_HIGHS:
-        yield from _by_model_of_record(state, 1.0 if _size(state.line) <= _SMALL else 0.4)
-    yield from improve(state, seed=1)
+    yield from _in_turns([(balance(state, islice(efforts(), 4, None), [True]), 3), (_proving(state), 1)])
+    yield from _improve(state, seed=1)
+
+
+def _proving(state: SolveState) -> Iterator[None]:
+    size = _size(state.line)
+    if size <= _MOST_TO_LIST:
+        yield from search_by_loads(state, _LOAD_WIDTHS, _MOST_LOADS)
+    if size > _SMALL // 4:
+        yield from _prove_by_pricing(state)
+    if size <= _SMALL or not state.incumbent:
+        yield from _by_model_of_record(state, 1.0 if size <= _SMALL else 0.4)
 
 
 def _helper(state: SolveState, seed: int) -> Iterator[None]:
     yield from balance(state, efforts(seed), BOTH_WAYS)
-    yield from improve(state, seed)
+    yield from _improve(state, seed)
 
 
 def _searching(state: SolveState, backwards: Sequence[bool]) -> Iterator[None]:
-    """The longer the line, the more of the time goes to windows, and the less to the line as a whole."""
-    size = _size(state.line)
-    yield from _near_today(state)
+    """The longer the line, the less of the time goes to the search that could prove it."""
     packing = balance(state, efforts(), backwards)
-    if all(case.instance.is_plain for case in state.open_cases()):
+    if _is_plain(state):
         yield from packing
-    if share := _share_for_packing(state):
-        yield from tight_start(state, share)
-    yield from _any_plan(state)
-    first = _FIRST_WIDTHS[-1] if size <= _SMALL and state.aim == "cost" else 16
-    whole = search(state, [first * 2**power for power in range(round(math.log2(_WIDEST / first)) + 1)])
-    windows = improve(state, seed=0) if size > _SMALL and state.aim == "cost" else iter(())
-    yield from _in_turns([(windows, 1), (packing, 1), (whole, min(3, (90 / size) ** 3))])
-
-
-def _near_today(state: SolveState) -> Iterator[None]:
-    """Where moves count and today's line breaks a rule, a valid plan with few moves is the place to start."""
-    line, today = state.line, state.line.current_plan
-    if state.aim == "cost" and today and (line.move_cost or line.max_moves is not None) and broken_rules(line, today):
-        simple = SolveState(replace(without_costs(line), move_cost=MOVE_COST_THAT_LEADS), state.seconds_left / 4)
-        for _ in search(simple, _WIDTHS_NEAR_TODAY):
-            if simple.incumbent:
-                _offer_either_way(state, simple.incumbent)
-            yield
+    proving = min(1, (40 / _size(state.line)) ** 3)
+    yield from _in_turns(
+        [(search(state, _WIDTHS), proving), (_any_plan(state), 0.3), (packing, 1), (_improve(state, seed=0), 1)]
+    )
 
 
 def _offer_either_way(state: SolveState, found: Solution) -> None:
@@ -157,10 +138,22 @@ def _in_turns(shares: Sequence[tuple[Iterator[None], float]]) -> Iterator[None]:
 
 
 def _model_of_record(state: SolveState) -> Iterator[None]:
-    yield from selection_start(state, _share_for_packing(state))
+    yield from selection_start(state)
     yield from first_plan(state)
     yield from balance(state, islice(efforts(), 1))
     yield from _by_model_of_record(state, 1.0)
+
+
+def _improve(state: SolveState, seed: int) -> Iterator[None]:
+    from lbq_xl.solvers.heuristics.improving import improve  # here, so that only a worker waits for Numba to load
+
+    yield from improve(state, seed)
+
+
+def _prove_by_pricing(state: SolveState) -> Iterator[None]:
+    from lbq_xl.solvers.bounds.pricing import prove_by_pricing
+
+    yield from prove_by_pricing(state)
 
 
 def _by_model_of_record(state: SolveState, share: float) -> Iterator[None]:

@@ -1,10 +1,10 @@
 """What the methods of one solve share: the best checked plan, the best bounds, and the deadline."""
 
 import math
+import threading
 import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Literal
 
 from lbq_xl.line.checker import broken_rules
@@ -14,10 +14,13 @@ from lbq_xl.line.problems import Problem
 from lbq_xl.line.results import OPTIMAL_GAP
 from lbq_xl.solvers.bounds.selection import Selection
 from lbq_xl.solvers.problem.compiling import compile_line, final_test_choices
-from lbq_xl.solvers.problem.cycles import cycle_of
+from lbq_xl.solvers.problem.cycles import cycle_of, least_work
 from lbq_xl.solvers.problem.features import COMPILED
+from lbq_xl.solvers.problem.relaxations import with_costs_up_to
 
 Aim = Literal["cost", "cycle", "any plan"]
+
+_WIDEST_SPREAD = 50  # no cost need be more than so many times that of a whole plan
 
 
 @dataclass(frozen=True)
@@ -48,6 +51,8 @@ class SolveState:
         self.good_enough: float | None = None  # a gap that ends the search, and proves nothing
         self.incumbent: Solution | None = None
         self.problems: list[Problem] = []
+        self._cases: dict[bool, Selection | None] = {}
+        self._lock = threading.Lock()  # in a worker, a thread takes in the others' news
         self._discredited: set[str] = set()
         self._highest: dict[tuple[bool, str], Bound] = {}  # of each method, to fall back on if another's is false
         self.bounds = {choice: Bound(choice, 0.0, "counting") for choice in final_test_choices(line)}
@@ -70,6 +75,10 @@ class SolveState:
 
     def learn(self, news: Solution | Bound) -> bool:
         """Takes in what another has checked or proved. Returns whether it was news."""
+        with self._lock:
+            return self._learn(news)
+
+    def _learn(self, news: Solution | Bound) -> bool:
         if isinstance(news, Solution):
             if is_news := news.value < self.cutoff:
                 self.incumbent = news
@@ -143,19 +152,36 @@ class SolveState:
 
     def open_cases(self) -> Iterator[Selection]:
         """The choices of final test that are still open when their turn comes, the most hopeful first."""
-        for choice in sorted(self._cases, key=lambda choice: self.bounds[choice].value):
-            if self.is_open(choice) and self.seconds_left:
-                yield self._cases[choice]
+        for choice in sorted(self.bounds, key=lambda choice: self.bounds[choice].value):
+            if self.is_open(choice) and self.seconds_left and (case := self.case(choice)):
+                yield case
 
-    @cached_property
-    def _cases(self) -> dict[bool, Selection]:
-        cases = {}
-        for choice in self.bounds if self.line.features <= COMPILED else ():
-            if instance := compile_line(self.line, choice):
-                cases[choice] = Selection(instance)
-            else:
-                self.prove(choice, math.inf, "counting")
-        return cases
+    def weakest_first(self, method: Callable[[Selection], Iterator[None]]) -> Iterator[None]:
+        """Gives each step to the open case with the lowest bound, of those on which the method has not ended."""
+        working: dict[Selection, Iterator[None] | None] = {}
+        while case := next((case for case in self.open_cases() if working.get(case, True)), None):
+            working[case] = steps = working.get(case) or method(case)
+            if next(steps, True):
+                working[case] = None
+            yield
+
+    def case(self, final_test: bool) -> Selection | None:
+        """Compiled once, and again with lower costs if a plan shows that some are huge. None if it has no plan."""
+        if not self.line.features <= COMPILED:
+            return None
+        if final_test not in self._cases:
+            self._compile(self.line, final_test)
+        case = self._cases[final_test]
+        if case and self.aim == "cost" and case.instance.dearest > 10 * _WIDEST_SPREAD * self.value > 0:
+            self._compile(with_costs_up_to(self.line, _WIDEST_SPREAD * self.value), final_test)
+        return self._cases[final_test]
+
+    def _compile(self, line: Line, final_test: bool) -> None:
+        instance = compile_line(line, final_test)
+        self._cases[final_test] = case = Selection(instance) if instance else None
+        if not case or not case.operator_counts:
+            self._cases[final_test] = None
+            self.prove(final_test, math.inf, "counting")
 
 
 def false_bound(by: str) -> Problem:
@@ -168,8 +194,7 @@ def false_bound(by: str) -> Problem:
 
 def _least_station_cost(line: Line) -> float:
     """A bound to show until there is a better one, from (23)."""
-    work = sum(line.clock.ticks(task.time) for task in line.tasks)
-    return line.station_cost * (-(-work // max(1, line.clock.ticks(line.cycle_time))))
+    return line.station_cost * max(1, math.ceil(least_work(line) / line.cycle_time * (1 - 1e-9)))
 
 
 Method = Callable[[SolveState], Iterator[None]]

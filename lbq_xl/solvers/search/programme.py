@@ -1,7 +1,7 @@
 """The line as a dynamic programme, built station by station and searched by didppy.
 
 Each step places one operation, in the open station or in a new one. The cost to come depends only on the jobs
-left, the options still on offer, the jobs at earlier stations and the open station's idle time; each shop-floor
+left, the optionals still on offer, the jobs at earlier stations and the open station's idle time; each shop-floor
 rule adds what it must remember, and only when the line has that rule.
 """
 
@@ -45,15 +45,15 @@ class _Step:
 
 
 class Programme:
-    """The model of one instance. `idle_credit` is what a tick left free in the last station is worth."""
+    """The model of one simple instance."""
 
-    def __init__(self, selection: Selection, idle_credit: float = 0.0) -> None:
+    def __init__(self, selection: Selection) -> None:
         instance = selection.instance
-        self.selection, self.instance, self.idle_credit = selection, instance, idle_credit
+        self.selection, self.instance = selection, instance
         self.model = model = dp.Model(float_cost=True)
         self.kind = model.add_object_type(number=len(instance.operations))
         self.todo = model.add_set_var(self.kind, target=list(range(len(instance.jobs))))
-        self.on_offer = model.add_set_resource_var(self.kind, target=[n for n, _ in instance.numbered_options])
+        self.on_offer = model.add_set_resource_var(self.kind, target=[n for n, _ in instance.numbered_optionals])
         self.idle = model.add_float_resource_var(target=instance.cycle)
         self.work = model.add_float_var(target=instance.work)
         self.barred = model.add_set_resource_var(self.kind, target=[], less_is_better=True)
@@ -69,7 +69,7 @@ class Programme:
             _offers,
             _separation,
             _position_costs,
-            _options_held_together,
+            _optionals_held_together,
             _station_numbers,
             _moves,
             _defect_limit,
@@ -111,7 +111,7 @@ class Programme:
         instance = self.instance
         if instance.last_named_station:
             return self.model.add_int_var(target=1)
-        limited = instance.max_stations < len(instance.operations) or instance.min_stations > 1
+        limited = instance.max_stations < len(instance.operations)
         if limited or any(op.last < instance.station_limit for op in instance.operations):
             return self.model.add_int_resource_var(target=1, less_is_better=True)
         return None
@@ -122,8 +122,6 @@ class Programme:
         depth = model.add_int_var(target=len(instance.operations) + instance.last_named_station + 2)
         finished = model.add_int_var(target=0)
         self.finish.effects += [(finished, 1)]
-        if self.idle_credit:
-            self.finish.costs.append(-self.idle_credit * self.idle)
         for step in [*self.steps, self.finish]:
             name = f"{int(step.opens)} {'' if step.number is None else step.number}"
             cost = reduce(add, step.costs) + dp.FloatExpr.state_cost() if step.costs else dp.FloatExpr.state_cost()
@@ -165,12 +163,12 @@ def _placing(p: Programme) -> None:
 
 
 def _offers(p: Programme) -> None:
-    """Choosing an option withdraws those that overlap it; doing a job withdraws those that it hides."""
+    """Choosing an optional withdraws those that overlap it; doing a job withdraws those that it hides."""
     first = len(p.instance.jobs)
     withdraws = [0] * len(p.instance.operations)
-    for number, option in p.instance.numbered_options:
-        withdraws[number] = mask(first + c for task in members(option.checks) for c in p.selection.overlaps[task])
-        for hider in members(option.hiders):
+    for number, optional in p.instance.numbered_optionals:
+        withdraws[number] = mask(first + c for task in members(optional.checks) for c in p.selection.checkers[task])
+        for hider in members(optional.hiders):
             withdraws[hider] |= 1 << number
     for step in p.steps:
         if step.number is not None and withdraws[step.number]:
@@ -194,7 +192,7 @@ def _separation(p: Programme) -> None:
 
 
 def _position_costs(p: Programme) -> None:
-    """Equation (7), and options held together with jobs: both ask which jobs stand at an earlier station."""
+    """Equation (7), and optionals held together with jobs: both ask which jobs stand at an earlier station."""
     all_jobs = (1 << len(p.instance.jobs)) - 1
     watched = mask(job for op in p.instance.operations for job in (*op.position, *members(op.together & all_jobs)))
     if not watched:
@@ -211,10 +209,10 @@ def _position_costs(p: Programme) -> None:
             step.conditions.append(p.todo.contains(job) if step.opens else ~earlier.contains(job))
 
 
-def _options_held_together(p: Programme) -> None:
+def _optionals_held_together(p: Programme) -> None:
     """Once one of them is chosen, the others are on offer in that station only."""
     first = len(p.instance.jobs)
-    if not any(option.together >> first for option in p.instance.options):
+    if not any(optional.together >> first for optional in p.instance.optionals):
         return
     bound_here = p.model.add_set_resource_var(p.kind, target=[], less_is_better=True)
     too_late = p.model.add_set_resource_var(p.kind, target=[], less_is_better=True)
@@ -228,7 +226,7 @@ def _options_held_together(p: Programme) -> None:
 
 
 def _station_numbers(p: Programme) -> None:
-    """The Stations rule, and the least and most stations."""
+    """The Stations rule, and the most stations."""
     instance, station = p.instance, p.station
     if station is None:
         return
@@ -241,7 +239,6 @@ def _station_numbers(p: Programme) -> None:
             step.conditions.append(p.station_after(step) >= step.op.first)
         if step.opens or step.op.last < instance.station_limit:
             step.conditions.append(p.station_after(step) <= min(step.op.last, instance.station_limit))
-    p.finish.costs.append(instance.station_cost * dp.max(0, instance.min_stations - station))
 
     windows = station_windows(instance)
     if windows is None:
@@ -335,19 +332,19 @@ def _all(conditions: list[Expression]) -> Expression:
 
 
 def _cost_to_come(p: Programme) -> Expression:
-    """A lower bound: the stations that the jobs left must open, less what options can gain in the time to spare.
+    """A lower bound: the stations that the jobs left must open, less what optionals can gain in the time to spare.
 
     At any price of time up to what a station charges, that gain is at most the spare time at that price plus the
-    prices of the tasks that an option on offer still checks.
+    prices of the tasks that an optional on offer still checks.
     """
     instance, model = p.instance, p.model
     cycle, full_price = float(instance.cycle), instance.station_cost / instance.cycle
     more = dp.max(0.0, dp.float(math.ceil((p.work - p.idle) / cycle - 1e-9)))
     more = model.add_float_state_fun(more)
     spare = more * cycle + p.idle - p.work
-    if not instance.options:
-        return instance.station_cost * more - max(p.idle_credit, 1e-6 * full_price) * spare
-    tasks = list(p.selection.overlaps)
+    if not instance.optionals:
+        return instance.station_cost * more - 1e-6 * full_price * spare
+    tasks = list(p.selection.checkers)
     place = {task: number for number, task in enumerate(tasks)}
     checks = model.add_set_table(
         [[place[task] for task in members(op.checks)] for op in instance.operations],
@@ -355,7 +352,7 @@ def _cost_to_come(p: Programme) -> Expression:
     )
     checkable = model.add_set_state_fun(checks.union(p.on_offer))
     bounds = []
-    for price in {max(p.idle_credit, share * full_price) for share in (1.0, 0.5, 0.0)}:
+    for price in {full_price, full_price / 2, 0.0}:
         prices = p.selection.task_prices(price)
         bounds.append(-price * spare - model.add_float_table([prices[task] for task in tasks])[checkable])
     return instance.station_cost * more + reduce(dp.max, bounds)

@@ -1,0 +1,197 @@
+"""Column generation: the load bound for lines with too many loads to list.
+
+A quick round looks for loads that earn more than they cost at the programme's prices, and gives them to it. A sure
+round lowers the prices until no load does, so it gives a bound. Letting each operator earn a little too much
+shortens a sure round, and costs the bound just that much for each.
+"""
+
+import math
+from collections.abc import Generator, Iterator
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from itertools import combinations
+
+import numpy as np
+
+from lbq_xl.solvers.bounds.counting import least_position_cost
+from lbq_xl.solvers.bounds.load_bound import BY_LOADS, Master, Prices, floor_of, rough_prices
+from lbq_xl.solvers.bounds.pricing_kernel import MOST_MEMBERS, Tables, lower_prices
+from lbq_xl.solvers.bounds.selection import Selection
+from lbq_xl.solvers.problem.bits import Flags, packed
+from lbq_xl.solvers.problem.compiled import shape_of
+from lbq_xl.solvers.problem.demands import Floats, Ints, has_simple_stations
+from lbq_xl.solvers.problem.features import COMPILED, covering
+from lbq_xl.solvers.problem.loads import Relations
+from lbq_xl.solvers.runtime.state import SolveState
+
+_MOST_OPERATIONS = 2500
+_MOST_KIND_SETS = 64
+_GRIDS = (127, 2047)  # a knapsack's units: where there are several, and at most where time is all
+_QUICK_STEPS = 100  # for each leader
+_QUICK_LOWERING = 0.2  # so that the next class finds other loads
+_MOST_ROUNDS = 30
+_SURE_ROUNDS = ((0.04, 10**4), (0.015, 10**5), (0.004, 10**6), (0.0, 10**7))  # the allowance, and steps for each leader
+
+
+@dataclass(frozen=True)
+class _Class:
+    """The loads with so many operators and one set of equipment. Some member must be one of the `leaders`."""
+
+    operators: int
+    least_cost: float
+    may_join: Flags
+    leaders: Flags
+
+
+class Pricing:
+    """`prices` are the latest, which need not be sure. `by_operators` has a bound for each of the operator counts."""
+
+    def __init__(self, selection: Selection) -> None:
+        self.selection, self.instance, self.master = selection, selection.instance, Master(selection)
+        self.unit = 100 / self.master.scale
+        self.prices = self.master.consistent(rough_prices(selection), 0.0, np.zeros(len(selection.overlaps)), 0.0)
+        self.by_operators = np.full(len(selection.operator_counts), -np.inf)
+        self.rounds: dict[int | None, int] = {}
+        self._shape, self._tables = shape_of(self.instance.demands), _tables(Relations(self.instance))
+        self._classes = list(_classes(selection))
+        self._sizes = {operators: _sizes(selection, operators) for operators in {c.operators for c in self._classes}}
+        self._known: set[bytes] = set()
+
+    def converge(self, operators: int | None) -> Iterator[None]:
+        """Quick rounds for so many operators, or for any number, until they find little. Another call carries on."""
+        first_reach = self.unit * (0.02 if has_simple_stations(self.instance.line) and not operators else 0.1)
+        if not self._known:
+            yield from self._lowered(replace(self.prices, operator=first_reach), _QUICK_STEPS, _QUICK_LOWERING)
+        while (turn := self.rounds.get(operators, 0)) < _MOST_ROUNDS:
+            self.master.keep_near(self.prices, first_reach * max(0.1, 0.85**turn))
+            best, known = self.master.prices(operators), len(self._known)
+            lowered, _ = yield from self._lowered(best, _QUICK_STEPS << turn // 5, _QUICK_LOWERING)
+            has_settled = len(self._known) == known and not self.master.is_held()
+            self.rounds[operators] = _MOST_ROUNDS if has_settled else turn + 1
+            self.prices = replace(best, operations=(best.operations + lowered.operations) / 2)
+            yield
+
+    def make_sure(self, allowance: float, most_steps: int) -> Generator[None, None, bool]:
+        """Raises the bounds by a sure round at the latest prices. Says whether the steps were enough."""
+        operator = min(self.prices.operator, self.instance.station_cost) - allowance * self.unit
+        prices, is_whole = yield from self._lowered(replace(self.prices, operator=operator), most_steps, 1.0)
+        noise = 1e-9 * self.unit + 1e-13 * float(np.abs(prices.operations).max())
+        bounds = floor_of(self.selection, prices) + (operator - noise) * np.array(self.selection.operator_counts)
+        self.by_operators = np.maximum(self.by_operators, bounds)
+        return is_whole
+
+    def _lowered(self, prices: Prices, most_steps: int, lowering: float) -> Generator[None, None, tuple[Prices, bool]]:
+        """One round, which pauses after each class."""
+        operations, is_whole, demands = prices.operations.copy(), True, self.instance.demands
+        may_be_needed = demands.amounts[:, demands.extra_operators].any(axis=1)
+        may_be_needed |= np.arange(len(operations)) < len(self.instance.jobs)
+        for each in self._classes:
+            worths = operations + self._tables.hopes
+            candidates = np.flatnonzero(each.may_join & (may_be_needed | (worths > 0)))
+            candidates = candidates[np.lexsort([-worths[candidates], ~each.leaders[candidates]])]
+            found, (sizes, grid) = np.zeros((len(candidates), MOST_MEMBERS + 2)), self._sizes[each.operators]
+            loads = (
+                candidates,
+                np.ascontiguousarray(sizes[candidates]),
+                grid,
+                int(each.leaders[candidates].sum()),
+                each.operators,
+            )
+            effort = (each.least_cost, most_steps, lowering, found)
+            is_whole &= lower_prices(self._shape, self._tables, operations, prices.operator, *loads, *effort)
+            self._meet(found[found[:, -2] > 0])
+            yield
+        return self.master.consistent(operations, prices.operator, prices.overlaps, prices.risk), is_whole
+
+    def _meet(self, found: Floats) -> None:
+        members = np.sort(found[:, :-2].astype(np.int64), axis=1)
+        new = [row for row, load in enumerate(map(bytes, members)) if load not in self._known]
+        self._known.update(map(bytes, members[new]))
+        if new:
+            self.master.add(members[new], found[new, -2].astype(np.int64), found[new, -1])
+
+
+@lru_cache(maxsize=2)
+def pricing_of(case: Selection) -> Pricing | None:
+    """One for all the methods of a process. None if the line is too long."""
+    return Pricing(case) if len(case.instance.operations) <= _MOST_OPERATIONS else None
+
+
+@covering(COMPILED)
+def prove_by_pricing(state: SolveState) -> Iterator[None]:
+    return state.weakest_first(lambda case: _proving(state, case))
+
+
+def _proving(state: SolveState, case: Selection) -> Iterator[None]:
+    """For any number of operators, and then for each number that is the weakest in its turn."""
+    pricing, operators = pricing_of(case), None
+    while pricing:
+        until = 0.55 * state.seconds_left
+        for _ in pricing.converge(operators):
+            yield
+            if state.seconds_left < until:
+                break
+        for allowance, most_steps in _SURE_ROUNDS:
+            before = state.seconds_left
+            is_whole = yield from pricing.make_sure(allowance, most_steps)
+            state.prove(case.instance.final_test, float(pricing.by_operators.min()), BY_LOADS)
+            if before - state.seconds_left > state.seconds_left / 4:
+                return
+            if is_whole and not allowance:
+                break
+        operators = case.operator_counts[int(pricing.by_operators.argmin())]
+        if operators in pricing.rounds:
+            return
+
+
+def _tables(relations: Relations) -> Tables:
+    instance, table = relations.instance, relations.least_positions
+    times = instance.demands.amounts[:, 0].astype(np.float32) * np.float32(1 - 1e-3)  # what single precision may lose
+    between = (relations.ancestors * times) @ relations.not_earlier.T.astype(np.float32)
+    pair_times = np.where(relations.not_beside, np.inf, np.maximum(between, between.T) + times + times[:, None])
+    watched = np.argsort(table == 0, axis=1, kind="stable")[:, : np.count_nonzero(table, axis=1).max()]
+    least = [least_position_cost(instance, number) for number in range(len(times))]
+    tables = (
+        instance.demands.amounts,
+        instance.demands.kind_costs,
+        relations.gains,
+        relations.gains - least,
+        pair_times.astype(np.float32),
+        packed(relations.ancestors),
+        packed(relations.not_earlier),
+        watched,
+        np.take_along_axis(table, watched, axis=1),
+    )
+    return Tables(*map(np.ascontiguousarray, tables))  # any other order would be compiled afresh
+
+
+def _classes(selection: Selection) -> Iterator[_Class]:
+    demands = selection.instance.demands
+    needs, kinds = demands.amounts[:, demands.kinds] > 0, range(len(demands.kind_costs))
+    sizes = range(min(demands.most_kinds, len(kinds)) + 1)
+    if sum(math.comb(len(kinds), size) for size in sizes) <= _MOST_KIND_SETS:
+        sets = [
+            (list(some), demands.kind_costs[list(some)].sum()) for size in sizes for some in combinations(kinds, size)
+        ]
+    else:
+        sets = [(list(kinds), 0.0)]
+    alone = demands.operators(demands.amounts)
+    for operators in range(1, demands.most_operators + 1):
+        leaders = demands.may_have(demands.amounts) >= operators
+        for some, cost in sets:
+            may_join = ~np.delete(needs, some, axis=1).any(axis=1) & (alone <= operators)
+            yield _Class(operators, operators * (demands.station_cost + cost), may_join, leaders)
+
+
+def _sizes(selection: Selection, operators: int) -> tuple[Ints, int]:
+    """Blends of the resources in whole units, rounded down, and how many units a station with so many operators has."""
+    instance, demands = selection.instance, selection.instance.demands
+    if has_simple_stations(instance.line):
+        grid = min(instance.cycle, _GRIDS[1])
+        return np.array([[op.time * grid // instance.cycle] for op in instance.operations], np.int64), grid
+    times, limits = demands.amounts[:, demands.times], demands.amounts[:, demands.limits]
+    peaks = (times + np.sqrt(demands.amounts[:, demands.spreads] * times / operators)) / operators
+    mix = demands.amounts[:, :1] / operators
+    time = peaks.mean(axis=1, keepdims=True) if peaks.size and peaks.mean() > mix.mean() else mix
+    with_limits = [(2 * time + limits.mean(axis=1, keepdims=True)) / 3, limits[:, :3]] if limits.size else []
+    return np.floor(np.hstack([time, *with_limits, peaks[:, :3]]) * _GRIDS[0] * (1 - 1e-9)).astype(np.int64), _GRIDS[0]
