@@ -7,7 +7,7 @@ from operator import attrgetter
 
 from lbq_xl.line.capacity import equipment_cost, station_operations, station_operators
 from lbq_xl.line.choices import done_ids
-from lbq_xl.line.inspection import chosen_tests, final_detection, find_chance, findings, repair_cost, share_getting
+from lbq_xl.line.inspection import chosen_tests, final_detection, findings, repair_cost, share_getting
 from lbq_xl.line.model import Inspection, Line, Plan, Task, per_line
 
 
@@ -96,11 +96,6 @@ def expected_task_cost(line: Line, task: Task) -> float:
 @per_line
 def _task_costs(line: Line) -> dict[str, float]:
     return {task.id: expected_task_cost(line, task) for task in line.tasks if task.task_cost}
-
-
-def expected_repair_cost(line: Line, test: Inspection) -> float:
-    """The test's share of (5), if all its tasks are done and no test is before it."""
-    return repair_cost(line, test) * find_chance(line, test)
 
 
 def position_cost_per_repair(line: Line, plan: Plan, test: Inspection, station: int, model: str) -> float:

@@ -102,11 +102,6 @@ def cost_per_escape(line: Line, task: Task, final_test: bool) -> float:
     return found * task.final_repair_cost + (1 - found) * task.external_failure_cost
 
 
-def escape_cost(task: Task, final_test: bool) -> float:
-    """What the task's defects cost per unit when no test checks it, with one model and a perfect final test."""
-    return task.defect_rate * (task.final_repair_cost if final_test else task.external_failure_cost)
-
-
 @dataclass(frozen=True)
 class Findings:
     """What becomes of the defects of one model. All figures are chances for one unit of that model.

@@ -221,10 +221,6 @@ class Line(Record):
         """Counts the time of every operation, for every model that is made, in whole ticks."""
         return clock_for([work.time_for(model) for model in self.shares for work in self.operations])
 
-    def is_too_long(self, time: float) -> bool:
-        """Whether no station has time for this."""
-        return time > self.cycle_time and self.clock.ticks(time) > self.clock.ticks(self.cycle_time)
-
     def tests_under(self, kind: RuleKind) -> set[str]:
         """The tests that rules of this kind list."""
         return {test for rule in self.rules if rule.kind == kind for test in rule.tests}
