@@ -103,6 +103,7 @@ def test_a_load_within_the_solvers_tolerance_is_still_too_much(method, untighten
 
 def test_it_works_on_if_pyomo_hides_the_callbacks(monkeypatch, untightened):
     listen = highs._listen
+    assert not highs._is_safe_to_presolve(object())
     monkeypatch.setattr(highs, "_listen", lambda solver, listener: listen(object(), listener))
     state = solved(SMALL)
     assert (state.value, state.is_settled) == (approx(11), True)

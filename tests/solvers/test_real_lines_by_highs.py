@@ -13,7 +13,7 @@ from lbq_xl.solvers.milp.lp_file import lp_text
 from lbq_xl.solvers.runtime.state import SolveState
 from tests.solvers import exhaustive
 from tests.solvers.in_process import in_process
-from tests.solvers.random_lines import INSPECTION_FEATURES, mixed_line, tiny_line
+from tests.solvers.random_lines import INSPECTION_FEATURES, mixed_line, tiny_line, with_demands
 from tests.solvers.tiny_workbooks import FOLDER, OPTIMA
 
 
@@ -45,6 +45,17 @@ def test_a_cap_on_ppm_just_below_a_plan_of_the_frontier(seed):
     line = mixed_line(seed, ("models", "detection", "repeats", "choices"))
     line = replace(line, max_defective_ppm=next((p.ppm for p in exhaustive.frontier(line)), 0) * (1 - 1e-8))
     assert proved(line) == approx(exhaustive.optimum(line), rel=1e-6)
+
+
+@pytest.mark.parametrize("seed", [115, 154, 293, 326, 334])
+def test_a_cap_of_a_few_ppm_that_a_mix_of_models_meets_exactly(seed):
+    """HiGHS's presolve gives false proofs on these."""
+    chance = random.Random(seed)
+    kinds = ["models", *chance.sample(["choices", "variation", "detection", "repeats", "move cost"], 2)]
+    line = with_demands(tiny_line(3 * seed, 5, 2), kinds, seed)
+    line = replace(line, final_test_cost=chance.choice([None, line.final_test_cost]))
+    point = chance.choice(exhaustive.frontier(line))
+    assert proved(replace(line, max_defective_ppm=point.ppm)) == approx(point.cost, rel=1e-6)
 
 
 @pytest.mark.parametrize("seed", range(220, 235))

@@ -29,6 +29,7 @@ _NO_FRILLS = {
 """Options for a small model, where these cost more time than the branching that they save."""
 
 WIDEST_SCALE = 1000
+_LEAST_TO_PRESOLVE = 1e-4
 _CAP, _GRADED_CAP = 3, 300
 _NO_SOLUTION = (TerminationCondition.provenInfeasible, TerminationCondition.infeasibleOrUnbounded)
 
@@ -69,6 +70,9 @@ def minimise(
             listener.on_bound(min(scaled / scale, cutoff))
 
     _listen(solver, Listener(listener.on_solution, on_bound, listener.has_had_enough))
+    options: dict[str, object] = dict(_NO_FRILLS) if is_small else {}
+    options["objective_bound"] = math.inf if is_warm else scale * cutoff
+    options["presolve"] = "choose" if _is_safe_to_presolve(solver) else "off"
     results = solver.solve(
         model.pyomo,
         time_limit=max(seconds, 0.01),
@@ -76,7 +80,7 @@ def minimise(
         warmstart_discrete_vars=is_warm,
         load_solutions=False,
         raise_exception_on_nonoptimal_result=False,
-        solver_options={"objective_bound": math.inf if is_warm else scale * cutoff, **(_NO_FRILLS if is_small else {})},
+        solver_options=options,
     )
     if results.termination_condition in _NO_SOLUTION:
         on_bound(math.inf)
@@ -87,6 +91,12 @@ def minimise(
         return None
     solution = results.solution_loader.get_vars()
     return lambda variable: float(solution.get(variable, 0.0))
+
+
+def _is_safe_to_presolve(solver: Any) -> bool:
+    """With coefficients near its tolerance, as from rates in parts per million, presolve cuts off valid plans."""
+    native = getattr(solver, "_solver_model", None)
+    return native is not None and min(map(abs, native.getLp().a_matrix_.value_), default=1) >= _LEAST_TO_PRESOLVE
 
 
 def _listen(solver: Any, listener: Listener) -> None:
