@@ -33,8 +33,8 @@ def test_the_tiny_workbooks(name):
     assert proved(read(FOLDER / name)) == approx(OPTIMA[name], abs=1e-6)
 
 
-# 1428 and 1593 have rates of 1 beside parts per million. The optimum of 8064 meets a cap of 3 ppm exactly.
-@pytest.mark.parametrize("seed", [*range(120), 1428, 1593, 8064])
+# 1428, 1593 and 11919 have rates of 1 beside parts per million. The optimum of 8064 meets a cap of 3 ppm exactly.
+@pytest.mark.parametrize("seed", [*range(120), 1428, 1593, 11919, 8064])
 def test_any_mix_of_features(seed):
     line = mixed_line(seed) if seed % 4 else mixed_line(seed, (*INSPECTION_FEATURES, "models"))
     assert proved(line) == approx(exhaustive.optimum(line), rel=1e-6)

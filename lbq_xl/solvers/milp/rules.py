@@ -4,10 +4,12 @@ from itertools import permutations, product
 
 from lbq_xl.line.checker import PPM_TOLERANCE
 from lbq_xl.line.inspection import final_detection, risk
-from lbq_xl.solvers.milp.cases import chance_of_any
+from lbq_xl.solvers.milp.cases import Terms, chance_of_any
 from lbq_xl.solvers.milp.defects import escapes
 from lbq_xl.solvers.milp.order import as_task, operations
 from lbq_xl.solvers.milp.variables import Model, Rows
+
+_TINY = 1e-5  # HiGHS goes wrong on smaller coefficients. What is let through without them is cut off as a near miss
 
 
 def _listed(m: Model, kind: str) -> list[list[str]]:
@@ -55,21 +57,23 @@ def max_defective_ppm(m: Model) -> Rows:
     ends = []
     for task in line.tasks:
         ends.append((yield from escapes(m, task)))
-    shipped = []
+    shipped: Terms = []
     for number, (model, weight) in enumerate(line.mix):
         events = [
             [(end.left[number] * (1 - final_detection(line, end.final_test)), is_so) for end, is_so in cases.items()]
             for cases in ends
         ]
         if len(line.mix) == 1:
-            shipped += [min(2, risk(p) / risk(min(allowed, 1 - 1e-16))) * x for event in events for p, x in event if p]
-        else:
-            most = min(1, allowed / weight)
-            yield from (is_so == 0 for event in events for p, is_so in event if p > 2 * most)
-            events = [[(p, is_so) for p, is_so in event if p <= 2 * most] for event in events]
-            terms = yield from chance_of_any(m, ("shipped", model), events, most)
-            shipped += [weight * p / allowed * share for p, share in terms]
-    yield sum(shipped) <= 1
+            shipped += [(min(2, risk(p) / risk(min(allowed, 1 - 1e-16))), x) for event in events for p, x in event]
+            continue
+        most = min(1, allowed / weight)
+        yield from (is_so == 0 for event in events for p, is_so in event if p > 2 * most)
+        common = [[(p, is_so) for p, is_so in event if _TINY <= p <= 2 * most] for event in events]
+        terms = yield from chance_of_any(m, ("shipped", model), common, most)
+        # A rare defect adds at least this, as no more than `most` of the units have another.
+        terms += [(p * (1 - most), is_so) for event in events for p, is_so in event if p < min(_TINY, 2 * most)]
+        shipped += [(weight * p / allowed, share) for p, share in terms]
+    yield sum(size * share for size, share in shipped if size >= _TINY) <= 1
 
 
 FAMILIES = (together, apart, stations, require, forbid, max_moves, max_defective_ppm)
