@@ -8,18 +8,21 @@ give a bound (Lagrange), and that bound is worked out here, so it does not rest 
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from typing import Any
 
 import highspy
 import numpy as np
 
-from lbq_xl.solvers.bounds.linear import add_rows
+from lbq_xl.solvers.bounds.linear import add_rows, programme
 from lbq_xl.solvers.bounds.selection import Selection
+from lbq_xl.solvers.bounds.sets import Sets
 from lbq_xl.solvers.problem.demands import Floats, Ints
 from lbq_xl.solvers.problem.loads import Loads
 
 BY_LOADS = "the station-load bound"
 
 _DEAR = 1e5  # what the programme pays to leave a row unmet, where a station costs about 100
+_SETS_AT_ONCE = 40
 _GIVE = 0.3  # how much of an operation it may cover twice, at a price held high
 
 
@@ -27,7 +30,8 @@ _GIVE = 0.3  # how much of an operation it may cover twice, at a price held high
 class Prices:
     """What a load earns for each of its operations and operators. It must earn no more than it costs.
 
-    `surpluses` is the part of each operation's price that the `overlaps` and the `risk` do not account for.
+    `surpluses` is the part of each operation's price that the `overlaps` and the `risk` do not account for. Where
+    the sets of tests are listed, `sets` has the value of each, and stands for those two.
     """
 
     operations: Floats
@@ -35,16 +39,27 @@ class Prices:
     overlaps: Floats
     risk: float
     surpluses: Floats
+    sets: Floats | None = None
+
+    def towards(self, other: "Prices", share: float) -> "Prices":
+        """If no load earns too much at either, none does in between."""
+        pairs = zip(vars(self).values(), vars(other).values(), strict=True)
+        parts: list[Any] = [None if ours is None else ours + share * (theirs - ours) for ours, theirs in pairs]
+        return Prices(*parts)
 
 
 def floor_of(selection: Selection, prices: Prices) -> float:
     """The least that all the operations earn in any plan, and what every plan pays besides."""
     instance, surpluses = selection.instance, prices.surpluses
     tests = [number for number, op in instance.numbered_optionals if op.tests]
-    terms = [instance.base_cost, *surpluses[: len(instance.jobs)], *np.minimum(surpluses[tests], 0)]
-    terms += [min(surpluses[list(option)].sum() for option in options) for options in instance.choices]
-    terms += [prices.risk * (instance.risk_to_cover - 1e-9), *(-prices.overlaps * [o.room for o in selection.overlaps])]
-    return math.fsum(terms) - instance.rounding - 1e-14 * math.fsum(map(abs, terms))
+    terms = [instance.base_cost, *surpluses[: len(instance.jobs)]]
+    if prices.sets is None:
+        terms += [min(surpluses[list(option)].sum() for option in options) for options in instance.choices]
+        terms += [*np.minimum(surpluses[tests], 0), *(-prices.overlaps * [each.room for each in selection.overlaps])]
+        terms.append(prices.risk * (instance.risk_to_cover - 1e-9))
+    else:
+        terms.append(prices.sets.min(initial=np.inf))
+    return math.fsum(terms) - instance.rounding - 1e-14 * math.fsum(abs(term) for term in terms if term < math.inf)
 
 
 def rough_prices(selection: Selection) -> Floats:
@@ -59,20 +74,24 @@ def rough_prices(selection: Selection) -> Floats:
 class Master:
     """The linear programme over the loads met so far."""
 
+    has_grown = False  # by itself, as it last gave prices
+
     def __init__(self, selection: Selection) -> None:
         self.selection, instance = selection, selection.instance
         jobs, count = len(instance.jobs), len(instance.operations)
         self.scale = 100 / (max([instance.station_cost, *selection.gains, *instance.demands.kind_costs]) or 1.0)
-        self.highs = highs = selection.picking([0.0] * len(instance.optionals), self.scale)
+        self.highs = highs = self._picking()
         highs.setOptionValue("presolve", "off")
         highs.setOptionValue("simplex_strategy", 4)  # primal, as new columns leave the last solution feasible
         self.first_row = highs.getNumRow()
-        add_rows(highs, [*([({}, 1.0, 1.0)] * jobs), *(({n: -1.0}, 0.0, 0.0) for n in range(count - jobs)), ({}, 0, 0)])
+        picked = [({column: -1.0} if highs.getNumCol() else {}, 0.0, 0.0) for column in range(count - jobs)]
+        add_rows(highs, [*([({}, 1.0, 1.0)] * jobs), *picked, ({}, 0, 0)])
         rows = [*range(self.first_row, self.first_row + count + 1)]
         self._slacks = highs.getNumCol() + np.arange(2 * len(rows))
         signs = np.array([1.0] * len(rows) + [-1.0] * (len(rows) + 1))
+        risk_row = min(len(selection.overlaps), self.first_row - 1)
         self._add_columns(
-            np.full(len(signs), _DEAR), np.arange(len(signs)), np.array([*rows, *rows, len(selection.overlaps)]), signs
+            np.full(len(signs), _DEAR), np.arange(len(signs)), np.array([*rows, *rows, risk_row]), signs
         )
         self._is_test = np.array([n >= jobs and bool(op.tests) for n, op in enumerate(instance.operations)])
         self._weights = np.array(
@@ -104,8 +123,7 @@ class Master:
         highs.changeRowBounds(self.first_row + len(instance.operations), operators or -math.inf, operators or math.inf)
         highs.run()
         duals = np.nan_to_num(np.array(highs.getSolution().row_dual), posinf=0.0, neginf=0.0) / self.scale
-        overlaps = self.selection.overlaps
-        return self.consistent(duals[self.first_row : -1], duals[-1], -duals[: len(overlaps)], -duals[len(overlaps)])
+        return self._prices(duals)
 
     def is_held(self) -> bool:
         """Whether the last solution's prices were held back by their reach."""
@@ -126,6 +144,13 @@ class Master:
         operations = np.where(self._is_test, np.minimum(operations, given), operations)
         return Prices(operations, operator, overlaps, risk, operations - given)
 
+    def _picking(self) -> highspy.Highs:
+        return self.selection.picking([0.0] * len(self.selection.instance.optionals), self.scale)
+
+    def _prices(self, duals: Floats) -> Prices:
+        overlaps = len(self.selection.overlaps)
+        return self.consistent(duals[self.first_row : -1], duals[-1], -duals[:overlaps], -duals[overlaps])
+
     def _add_columns(self, costs: Floats, starts: Ints, rows: Ints, values: Floats) -> None:
         count = len(costs)
         self.highs.addCols(
@@ -133,11 +158,39 @@ class Master:
         )
 
 
+class SetMaster(Master):
+    """The same, where the tests are picked as one of the listed sets. Those too are met as the prices call for them."""
+
+    def __init__(self, selection: Selection, sets: Sets) -> None:
+        super().__init__(selection)
+        self.sets, self._is_met = sets, np.zeros(len(sets.valid), bool)
+        self._meet(sets.values(rough_prices(selection)), math.inf)
+
+    def _picking(self) -> highspy.Highs:
+        return programme([], [], [({}, 1.0, 1.0)])
+
+    def _prices(self, duals: Floats) -> Prices:
+        operations, nothing = duals[self.first_row : -1], np.zeros(len(self.selection.overlaps))
+        values = self.sets.values(operations)
+        self.has_grown = self._meet(values, duals[0] - 1e-6 / self.scale)
+        return Prices(operations, duals[-1], nothing, 0.0, operations, values)
+
+    def _meet(self, values: Floats, below: float) -> bool:
+        new = np.flatnonzero((values < below) & ~self._is_met)
+        new = new[np.argsort(values[new])[:_SETS_AT_ONCE]]
+        self._is_met[new] = True
+        columns, rows = np.nonzero(np.column_stack([np.ones(len(new)), self.sets.flags[new]]))
+        costs = np.minimum(self.sets.losses[self.sets.valid[new]] * self.scale, _DEAR)
+        self._add_columns(costs, np.searchsorted(columns, range(len(new))), rows, np.where(rows, -1.0, 1.0))
+        return bool(len(new))
+
+
 class LoadBound:
     """The bound where every load is listed. `by_operators[i]` is for the i-th of the selection's operator counts."""
 
-    def __init__(self, selection: Selection, loads: Loads) -> None:
-        self.selection, self.loads, self._master = selection, loads, Master(selection)
+    def __init__(self, selection: Selection, loads: Loads, sets: Sets | None = None) -> None:
+        self.selection, self.loads = selection, loads
+        self._master = SetMaster(selection, sets) if sets else Master(selection)
         self.counts = np.array(selection.operator_counts)
         self.by_operators = np.full(len(self.counts), -np.inf)
         self.prices: dict[int | None, Prices] = {}
@@ -156,7 +209,8 @@ class LoadBound:
             bounds = floor_of(self.selection, safe) + (safe.operator - 1e-13 * abs(safe.operator)) * self.counts
             self.by_operators = np.maximum(self.by_operators, bounds)
             yield
-            if not self._meet(unearned - prices.operator * loads.operators, -1e-6 / self._master.scale):
+            reduced_costs = unearned - prices.operator * loads.operators
+            if not self._meet(reduced_costs, -1e-6 / self._master.scale) and not self._master.has_grown:
                 return
 
     def _meet(self, reduced_costs: Floats, below: float) -> int:

@@ -53,7 +53,7 @@ def _at_once(state: SolveState) -> Iterator[None]:
         yield from balance(state, islice(efforts(), 5))
     else:
         quick_bounds(state)
-        yield from search_by_loads(state, _LOAD_WIDTHS[:4], _LOADS_AT_ONCE)
+        yield from search_by_loads(state, _LOAD_WIDTHS[:5], _LOADS_AT_ONCE)
     yield from search(state, _FIRST_WIDTHS, _MOST_STATES_AT_ONCE)
 
 

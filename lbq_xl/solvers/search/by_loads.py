@@ -13,12 +13,14 @@ import numpy as np
 
 from lbq_xl.solvers.bounds.load_bound import Prices, floor_of
 from lbq_xl.solvers.bounds.selection import Selection
+from lbq_xl.solvers.bounds.sets import Sets
 from lbq_xl.solvers.problem.bits import Flags, Words, packed, unpacked
+from lbq_xl.solvers.problem.defect_limit import DefectLimit
 from lbq_xl.solvers.problem.defects import Defects
 from lbq_xl.solvers.problem.demands import Floats, Ints
 from lbq_xl.solvers.problem.instance import Layout
 from lbq_xl.solvers.problem.loads import Loads, Relations
-from lbq_xl.solvers.search.findings import DefectLimit, interaction
+from lbq_xl.solvers.search.findings import interaction
 from lbq_xl.solvers.search.outlook import Outlook
 
 _STEPS_PER_PLAN = 6  # tried for each plan that may go on, since many lead to the same one
@@ -54,15 +56,16 @@ class _Plans:
 
 
 class LoadSearch:
-    def __init__(self, selection: Selection, relations: Relations, loads: Loads) -> None:
+    def __init__(self, selection: Selection, relations: Relations, loads: Loads, sets: Sets | None) -> None:
         self.selection, self.relations, self.all_loads = selection, relations, loads
         self.instance = instance = selection.instance
-        self.count, self.outlook = len(instance.operations), Outlook(selection)
+        self.count, self.outlook = len(instance.operations), Outlook(selection, sets)
         defects = Defects(instance) if instance.interacting or instance.is_capped else None
         self._interactions = [interaction(defects, test) for test in sorted(instance.interacting)] if defects else []
         self._defect_limit = DefectLimit(defects) if defects and instance.is_capped else None
+        self._are_sets_listed = bool(sets)
         is_option = np.array([bool(op.tasks) for op in instance.operations])
-        self._remembered = packed(~self.outlook.is_job & (is_option | relations.interacts | instance.is_capped))
+        self._remembered = packed(~self.outlook.is_job & (is_option | relations.interacts | (instance.is_capped or bool(sets))))
         closes = relations.not_earlier.T & ~self.outlook.is_job | relations.rivals | np.eye(self.count, dtype=bool)
         self._closes = packed(np.vstack([closes, np.zeros(self.count, bool)]))
         self._has_moves = any(op.current_stations for op in instance.operations)
@@ -70,6 +73,7 @@ class LoadSearch:
     def search(self, prices: Prices, operators: int, width: int, cutoff: float) -> Generator[None, None, Pass]:
         """One beam of this width, for a layout with exactly so many operators. It pauses after each station."""
         floor = floor_of(self.selection, prices) + prices.operator * operators
+        self.outlook.aim_at(prices, operators, cutoff - floor)
         reduced = (
             self.all_loads.costs - self.all_loads.total(prices.operations) - prices.operator * self.all_loads.operators
         )
@@ -87,7 +91,7 @@ class LoadSearch:
             np.array([floor]),
         )
         trail: list[tuple[Ints, Ints]] = []
-        layout = None
+        layout, inherited = None, bounds
         for station in range(1, min(operators, self.instance.station_limit) + 1 if len(useful) else 0):
             parents, steps, ceiling = _steps(tables, reduced, plans.closed, bounds, cutoff, _STEPS_PER_PLAN * width)
             cut = min(cut, ceiling) if ceiling < cutoff else cut
@@ -97,14 +101,15 @@ class LoadSearch:
             grown = _distinct(self._grown(plans, parents[fits], loads, inside, closes, steps[fits], station))
             parts = (grown[slice(row, row + _PLANS_AT_ONCE)] for row in range(0, len(grown.costs) or 1, _PLANS_AT_ONCE))
             judged = [self._bounds(part, prices, operators, station) for part in parts]
-            bounds, is_finished = map(np.concatenate, zip(*judged, strict=True))
+            own_bounds, is_finished = map(np.concatenate, zip(*judged, strict=True))
+            bounds = np.maximum(own_bounds, inherited[grown.parents])
             if (ends := np.flatnonzero(is_finished & (grown.costs < cutoff))).size:
                 end = ends[grown.costs[ends].argmin()]
                 cutoff, layout = grown.costs[end], self._layout(loads, [*trail, (grown.parents, grown.loads)], end)
             hopeful = np.flatnonzero((bounds < cutoff) & (grown.operators < operators))
-            hopeful = hopeful[np.argsort(bounds[hopeful], kind="stable")]
-            cut = min(cut, bounds[hopeful[width]]) if len(hopeful) > width else cut
-            plans, bounds = grown[hopeful[:width]], bounds[hopeful[:width]]
+            hopeful = hopeful[np.argsort(own_bounds[hopeful], kind="stable")]
+            cut = bounds[hopeful[width:]].min(initial=cut)
+            plans, inherited, bounds = grown[hopeful[:width]], bounds[hopeful[:width]], own_bounds[hopeful[:width]]
             if not len(bounds):
                 break
             trail.append((plans.parents, plans.loads))
@@ -154,7 +159,7 @@ class LoadSearch:
             bounds[plans.moves + overdue > (math.inf if instance.max_moves is None else instance.max_moves)] = np.inf
         is_finished = np.isfinite(bounds) & self.outlook.is_finished(done)
         if limit := self._defect_limit:
-            rows = np.flatnonzero(np.isfinite(bounds))
+            rows = np.flatnonzero(np.isfinite(bounds) & (not self._are_sets_listed))
             bounds[rows[~limit.is_kept(done[rows] | self.outlook.is_job, done[rows] | open_[rows])]] = np.inf
             is_finished[is_finished] = limit.is_kept(done[is_finished], done[is_finished])
         return bounds, is_finished

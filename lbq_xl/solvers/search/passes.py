@@ -2,11 +2,13 @@
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from lbq_xl.solvers.bounds.load_bound import BY_LOADS, LoadBound
 from lbq_xl.solvers.bounds.selection import Selection
+from lbq_xl.solvers.bounds.sets import sets_of_tests
 from lbq_xl.solvers.problem.demands import Floats
 from lbq_xl.solvers.problem.features import COMPILED, covering
 from lbq_xl.solvers.problem.loads import Loads, Relations, loads_of
@@ -15,6 +17,8 @@ from lbq_xl.solvers.search.by_loads import LoadSearch
 
 BY_SEARCH = "the station-by-station search"
 BY_LOAD_SEARCH = "the search over station loads"
+
+_WIDTH_THAT_PROVES = 200
 
 
 @covering(COMPILED)
@@ -54,7 +58,8 @@ class _Counts:
 
     def __init__(self, state: SolveState, case: Selection, relations: Relations, loads: Loads) -> None:
         self.state, self.case, self.final_test = state, case, case.instance.final_test
-        self.bound, self.searcher = LoadBound(case, loads), LoadSearch(case, relations, loads)
+        sets = sets_of_tests(case.instance, case.overlaps)
+        self.bound, self.searcher = LoadBound(case, loads, sets), LoadSearch(case, relations, loads, sets)
         self.searched = np.full(len(case.operator_counts), -np.inf)  # the bounds that passes have given
         self.is_spent = np.zeros(len(case.operator_counts), bool)
 
@@ -68,14 +73,20 @@ class _Counts:
             if bounds[place := int(bounds.argmin())] >= self.state.cutoff:
                 return
             count = self.case.operator_counts[place]
-            if count not in self.bound.prices:
+            places, prices = slice(place, place + 1), self.bound.prices.get(count)
+            if not self.case.instance.station_cost:  # at no price for an operator, the most stand for any fewer
+                places, count, prices = slice(None), self.case.operator_counts[-1], self.bound.prices[None]
+                prices = self.bound.prices[None] = replace(prices, operator=min(0.0, prices.operator))
+            if not prices:
                 yield from self._price(count)
                 continue
-            found = yield from self.searcher.search(self.bound.prices[count], count, width, self.state.cutoff)
+            if width < _WIDTH_THAT_PROVES:  # where time is to spare it has no price, and a narrow beam squanders it
+                prices = prices.towards(self.bound.prices[None], 0.2)
+            found = yield from self.searcher.search(prices, count, width, self.state.cutoff)
             if found.layout:
                 self.state.offer(self.case.instance.plan(found.layout), BY_LOAD_SEARCH)
-            is_tried[place], self.is_spent[place] = True, found.is_exhaustive
-            self.searched[place] = max(self.searched[place], found.bound)
+            is_tried[places], self.is_spent[places] = True, found.is_exhaustive
+            self.searched[places] = np.maximum(self.searched[places], found.bound)
             self.state.prove(self.final_test, float(self._bounds().min()), BY_LOAD_SEARCH)
             yield
 
