@@ -90,9 +90,7 @@ class Master:
         self._slacks = highs.getNumCol() + np.arange(2 * len(rows))
         signs = np.array([1.0] * len(rows) + [-1.0] * (len(rows) + 1))
         risk_row = min(len(selection.overlaps), self.first_row - 1)
-        self._add_columns(
-            np.full(len(signs), _DEAR), np.arange(len(signs)), np.array([*rows, *rows, risk_row]), signs
-        )
+        self._add_columns(np.full(len(signs), _DEAR), np.arange(len(signs)), np.array([*rows, *rows, risk_row]), signs)
         self._is_test = np.array([n >= jobs and bool(op.tests) for n, op in enumerate(instance.operations)])
         self._weights = np.array(
             [[n, row, w] for row, o in enumerate(selection.overlaps) for n, w in o.weights.items()]

@@ -8,7 +8,7 @@ from operator import and_, mul, or_
 from typing import Any
 
 from lbq_xl.line.capacity import adds_operators_anywhere, is_allowed, operators_needed, pace, share_weights
-from lbq_xl.line.model import Inspection, Line, Work
+from lbq_xl.line.model import Inspection, Line, Work, per_line
 from lbq_xl.line.precedence import cycles, task_order, workable_order
 from lbq_xl.solvers.bounds.counting import least_position_cost, station_windows
 from lbq_xl.solvers.problem.bits import mask, members
@@ -39,6 +39,18 @@ def final_test_choices(line: Line) -> list[bool]:
 
 def compile_line(line: Line, final_test: bool, only: Collection[str] | None = None) -> Instance | None:
     """The instance, or None if it plainly has no plan. With `only`, exactly those tests are run."""
+    structure = _whole_structure(line) if only is None else _structure(line, only)
+    instance = structure and priced(replace(structure, final_test=final_test))
+    return instance and _keeping_tests(instance, _can_pay)
+
+
+@per_line
+def _whole_structure(line: Line) -> Instance | None:
+    return _structure(line, None)
+
+
+def _structure(line: Line, only: Collection[str] | None) -> Instance | None:
+    """All but the costs and risks of defects, which depend on the final test."""
     required, forbidden = line.tests_under("require") | set(only or ()), line.tests_under("forbid")
     certain = [task for task in line.tasks if task.choice is None]
     tests = [test for test in line.tests if test.id in required]
@@ -65,15 +77,13 @@ def compile_line(line: Line, final_test: bool, only: Collection[str] | None = No
         optionals=tuple(optionals),
         cycle=max(1, min(most_time, sum(op.time for op in (*jobs, *optionals)))),
         station_cost=line.station_cost,
-        final_test=final_test,
         max_stations=min(line.max_stations or NO_LIMIT, line.max_operators or NO_LIMIT),
         move_cost=line.move_cost,
         max_moves=line.max_moves,
     )
     if not has_simple_stations(line) and not all(is_allowed(line, [each]) for each in work[:job_count]):
         return None
-    with_costs = priced(_keeping_tests(instance, _can_run))
-    return _keeping_tests(with_costs, _can_pay) if with_costs and station_windows(with_costs) is not None else None
+    return None if station_windows(instance) is None else _keeping_tests(instance, _can_run)
 
 
 def _checked_once(line: Line, test: Inspection) -> list[str]:
@@ -91,11 +101,11 @@ def _operations(line: Line, work: Sequence[Work], job_count: int) -> list[Operat
         time = sum(map(mul, weights, [ticks(each.time_for(model)) for model in line.shares]))
         if isinstance(each, Inspection):
             before = mask(number[task] for task in (*each.needs, *_through_choices(line, each.needs, follows)))
-            op = Operation(time, tests=(each.id,), hiders=mask(number[task] for task in each.hidden_by))
+            own: dict[str, Any] = {"tests": (each.id,), "hiders": mask(number[task] for task in each.hidden_by)}
         else:
             before = mask(number[task] for task in follows[each.id])
-            op = Operation(time, tasks=(each.id,), current_stations=current.get(each.id, ()))
-        operations.append(replace(op, after=before & all_jobs, after_if_done=before & ~all_jobs))
+            own = {"tasks": (each.id,), "current_stations": current.get(each.id, ())}
+        operations.append(Operation(time, after=before & all_jobs, after_if_done=before & ~all_jobs, **own))
     return operations
 
 
@@ -203,7 +213,8 @@ def _merged(operations: Sequence[Operation], job_count: int) -> tuple[list[Opera
             job = Operation(**{f.name: _JOINED[f.name](getattr(p, f.name) for p in parts) for f in fields(Operation)})
         if job.apart >> place & 1:
             return None
-        jobs.append(replace(job, after=job.after & ~(1 << place), hiders=0, together=0))
+        is_tidy = not (job.after >> place & 1 or job.hiders or job.together)
+        jobs.append(job if is_tidy else replace(job, after=job.after & ~(1 << place), hiders=0, together=0))
     optionals = [
         replace(op, after=op.after | op.together & (1 << job_count) - 1).renumbered(new_number)
         for op in operations[job_count:]

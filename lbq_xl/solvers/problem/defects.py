@@ -8,13 +8,14 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 from lbq_xl.line.checker import PPM_TOLERANCE
 from lbq_xl.line.costs import expected_task_cost, expected_test_cost
 from lbq_xl.line.inspection import chance_of_any, cost_per_escape, defect_rates, final_detection, repair_cost, risk
 from lbq_xl.line.model import Inspection, Task
 from lbq_xl.solvers.problem.bits import mask
-from lbq_xl.solvers.problem.instance import Instance, Operation, Overlap
+from lbq_xl.solvers.problem.instance import Instance, Overlap
 
 _ROUNDING = 1e-14  # of the sum of all costs
 _MOST_RISK = 1e3  # of a contested task, as a share of what is allowed; a solver's tolerances grow with its numbers
@@ -158,20 +159,23 @@ def priced(instance: Instance) -> Instance | None:
     """The instance with its costs and risks, or None if no choice of tests meets Max defective ppm."""
     line, defects = instance.line, Defects(instance)
     place = {task.id: number for number, task in enumerate(line.tasks)}
-    operations = [_priced(defects, place, number) for number in range(len(instance.operations))]
-    jobs, optionals = operations[: len(instance.jobs)], operations[len(instance.jobs) :]
-    risk_to_cover = -math.fsum([1.0, *(job.risk for job in jobs)]) if defects.weights else 0.0
+    figures = [_figures(defects, place, number) for number in range(len(instance.operations))]
+    of_jobs, of_optionals = figures[: len(instance.jobs)], figures[len(instance.jobs) :]
+    jobs = [
+        replace(job, position=f["position"]) if job.tests else job
+        for job, f in zip(instance.jobs, of_jobs, strict=True)
+    ]
+    optionals = [replace(op, **each) for op, each in zip(instance.optionals, of_optionals, strict=True)]
+    risk_to_cover = -math.fsum([1.0, *(each["risk"] for each in of_jobs)]) if defects.weights else 0.0
     if risk_to_cover > math.fsum(max(0.0, op.risk) for op in optionals) + 1e-12 * risk_to_cover:
         return None
     task_costs = list(map(defects.cost_of, line.tasks))
     final_test_cost = (line.final_test_cost or 0.0) if instance.final_test else 0.0
     return replace(
         instance,
-        jobs=tuple(
-            replace(job, gain=0.0, risk=0.0, checks=0) if job.gain or job.risk or job.checks else job for job in jobs
-        ),
+        jobs=tuple(jobs),
         optionals=tuple(optionals),
-        base_cost=final_test_cost - math.fsum(job.gain for job in jobs),
+        base_cost=final_test_cost - math.fsum(each["gain"] for each in of_jobs),
         rounding=_ROUNDING * math.fsum([*task_costs, *(max(0.0, op.gain) for op in optionals)]),
         dearest=max([*task_costs, *line.equipment_costs.values()]),
         is_capped=bool(defects.weights),
@@ -181,7 +185,8 @@ def priced(instance: Instance) -> Instance | None:
     )
 
 
-def _priced(defects: Defects, place: Mapping[str, int], number: int) -> Operation:
+def _figures(defects: Defects, place: Mapping[str, int], number: int) -> dict[str, Any]:
+    """For the fields of an operation."""
     line, instance = defects.line, defects.instance
     op = instance.operations[number]
     tests: Sequence[Inspection] = [line.test_by_id[test] for test in op.tests]
@@ -192,10 +197,9 @@ def _priced(defects: Defects, place: Mapping[str, int], number: int) -> Operatio
         if cost and instance.number_of_task[task] != number:
             position[instance.number_of_task[task]] += cost
     checked = [task for test in tests for task in test.checks if task in defects.certain]
-    return replace(
-        op,
-        position=dict(position),
-        gain=math.fsum(gains),
-        risk=math.fsum([*risks, *(-defects.risk_of(task) for task in op.tasks)]),
-        checks=mask(place[task] for task in checked if not line.repeat_checks or len(defects.checkers[task]) == 1),
-    )
+    return {
+        "position": dict(position),
+        "gain": math.fsum(gains),
+        "risk": math.fsum([*risks, *(-defects.risk_of(task) for task in op.tasks)]),
+        "checks": mask(place[task] for task in checked if not line.repeat_checks or len(defects.checkers[task]) == 1),
+    }

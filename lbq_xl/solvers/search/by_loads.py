@@ -65,7 +65,9 @@ class LoadSearch:
         self._defect_limit = DefectLimit(defects) if defects and instance.is_capped else None
         self._are_sets_listed = bool(sets)
         is_option = np.array([bool(op.tasks) for op in instance.operations])
-        self._remembered = packed(~self.outlook.is_job & (is_option | relations.interacts | (instance.is_capped or bool(sets))))
+        self._remembered = packed(
+            ~self.outlook.is_job & (is_option | relations.interacts | (instance.is_capped or bool(sets)))
+        )
         closes = relations.not_earlier.T & ~self.outlook.is_job | relations.rivals | np.eye(self.count, dtype=bool)
         self._closes = packed(np.vstack([closes, np.zeros(self.count, bool)]))
         self._has_moves = any(op.current_stations for op in instance.operations)

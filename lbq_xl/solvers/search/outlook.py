@@ -79,7 +79,9 @@ class Outlook:
             earned += np.minimum.reduceat(by_option, self._first_options, axis=1).sum(axis=1)
         return earned
 
-    def _of_sets(self, sets: Sets, prices: Prices, open_: Flags, done: Flags, is_out: Flags | None, spare: Floats) -> Floats:
+    def _of_sets(
+        self, sets: Sets, prices: Prices, open_: Flags, done: Flags, is_out: Flags | None, spare: Floats
+    ) -> Floats:
         """The same: the least value of a set that each can still become in the time to spare, less what it has had."""
         had = taken = done
         if is_out is not None:  # a test that is placed has lost nothing yet to an option that is still in
