@@ -91,9 +91,9 @@ def test_the_load_bound_listed_and_generated(seed):
         listed, generated = LoadBound(case, loads_of(Relations(case.instance), 10**5)), Pricing(case)
         for operators in (None, *case.operator_counts[:2]):
             outcome(listed.raise_at(operators, math.inf))
-            outcome(generated.make_sure(0.01, 2))  # far from the best prices, and cut short
+            outcome(generated.make_sure(generated.eased(operators, -0.3), 2))  # far from the best prices, and cut short
             outcome(generated.converge(operators))
-            assert outcome(generated.make_sure(0.0, 10**6))
+            assert outcome(generated.make_sure(generated.eased(operators, 0), 10**6))
         assert is_at_most(listed.by_operators.min(), cost)
         assert is_at_most(generated.by_operators.min(), cost)
 
@@ -104,7 +104,7 @@ def test_generating_loads_gives_the_bound_of_listing_them():
         listed, generated = LoadBound(case, loads_of(Relations(case.instance), 10**5)), Pricing(case)
         outcome(listed.raise_at(None, math.inf))
         outcome(generated.converge(None))
-        outcome(generated.make_sure(0.0, 10**6))
+        outcome(generated.make_sure(generated.eased(None, 0), 10**6))
         assert generated.by_operators.min() == approx(listed.by_operators.min(), rel=1e-3)
         assert listed.by_operators.min() > 0.7 * OPTIMA[name]
 
@@ -146,7 +146,7 @@ def test_the_beam_keeps_the_rules_and_mostly_finds_the_optimum():
     for case, cost in uncapped_cases():
         if not (instance := case.instance).choices:
             prices = rough_prices(case) * [bool(op.tasks) for op in instance.operations]
-            plan = instance.plan(outcome(beam_search(instance, tables_of(instance), Beam(prices, 0.0, (), 100))))
+            plan = instance.plan(outcome(beam_search(instance, tables_of(instance), Beam(prices, 0.0, (), 100)))[0])
             assert exhaustive.is_valid(instance.line, plan)
             is_best.append(exhaustive.cost(instance.line, plan) == approx(cost))
     assert sum(is_best) > 0.85 * len(is_best) > 40

@@ -11,10 +11,13 @@ Row = tuple[Mapping[int, float], float, float]
 
 TOLERANCE = 1e-9
 """A value that HiGHS reports may be out by this share of the largest cost."""
+_TINY = 1e-5
 
 
 def at_most(weights: Mapping[int, float], most: float) -> Row:
-    return weights, -math.inf, most
+    """HiGHS can go wrong on tiny weights, so they are left out, with room made for them as if each column were 1."""
+    room = -math.fsum(weight for weight in weights.values() if -_TINY < weight < 0)
+    return {column: weight for column, weight in weights.items() if abs(weight) >= _TINY}, -math.inf, most + room
 
 
 def scale_for(costs: Iterable[float]) -> float:

@@ -1,8 +1,8 @@
 """Column generation: the load bound for lines with too many loads to list.
 
 A quick round looks for loads that earn more than they cost at the programme's prices, and gives them to it. A sure
-round lowers the prices until no load does, so it gives a bound. Letting each operator earn a little too much
-shortens a sure round, and costs the bound just that much for each.
+round lowers the prices until no load does, so it gives a bound. Taking a little off every price first
+shortens a sure round, at the cost of that much of the bound.
 """
 
 import math
@@ -29,7 +29,9 @@ _MOST_KIND_SETS = 64
 _GRIDS = (127, 2047)  # a knapsack's units: where there are several, and at most where time is all
 _QUICK_STEPS = 100  # for each leader
 _QUICK_LOWERING = 0.2  # so that the next class finds other loads
-_MOST_ROUNDS = 30
+_MOST_ROUNDS = 60
+_MOST_OF_A_SIMPLE_LINE = 700  # operations: past this, sure rounds are slow and add little to the selection bound
+_MOST_TO_COUNT = 100  # operators: past this, the best whole number is hardly dearer than the best fraction
 _SURE_ROUNDS = ((0.04, 10**4), (0.015, 10**5), (0.004, 10**6), (0.0, 10**7))  # the allowance, and steps for each leader
 
 
@@ -44,40 +46,59 @@ class _Class:
 
 
 class Pricing:
-    """`prices` are the latest, which need not be sure. `by_operators` has a bound for each of the operator counts."""
+    """`prices` and `rounds` are by the number of operators, or None for any; the prices need not be sure.
+
+    `by_operators` has a bound for each of the operator counts."""
 
     def __init__(self, selection: Selection) -> None:
         self.selection, self.instance, self.master = selection, selection.instance, Master(selection)
         self.unit = 100 / self.master.scale
-        self.prices = self.master.consistent(rough_prices(selection), 0.0, np.zeros(len(selection.overlaps)), 0.0)
+        rough = self.master.consistent(rough_prices(selection), 0.0, np.zeros(len(selection.overlaps)), 0.0)
+        self.prices: dict[int | None, Prices] = {None: rough}
         self.by_operators = np.full(len(selection.operator_counts), -np.inf)
         self.rounds: dict[int | None, int] = {}
         self._shape, self._tables = shape_of(self.instance.demands), _tables(Relations(self.instance))
         self._classes = list(_classes(selection))
         self._sizes = {operators: _sizes(selection, operators) for operators in {c.operators for c in self._classes}}
+        self._reaches: dict[int | None, float] = {}
         self._known: set[bytes] = set()
 
     def converge(self, operators: int | None) -> Iterator[None]:
-        """Quick rounds for so many operators, or for any number, until they find little. Another call carries on."""
-        first_reach = self.unit * (0.02 if has_simple_stations(self.instance.line) and not operators else 0.1)
+        """Quick rounds for so many operators, or for any number, until they find nothing. Another call carries on."""
+        widest = self.unit * (0.02 if has_simple_stations(self.instance.line) and not operators else 0.1)
+        self.prices.setdefault(operators, self.prices[None])
         if not self._known:
-            yield from self._lowered(replace(self.prices, operator=first_reach), _QUICK_STEPS, _QUICK_LOWERING)
+            yield from self._lowered(replace(self.prices[None], operator=widest), _QUICK_STEPS, _QUICK_LOWERING)
         while (turn := self.rounds.get(operators, 0)) < _MOST_ROUNDS:
-            self.master.keep_near(self.prices, first_reach * max(0.1, 0.85**turn))
+            reach = self._reaches.get(operators, widest)
+            self.master.keep_near(self.prices[operators], reach)
             best, known = self.master.prices(operators), len(self._known)
-            lowered, _ = yield from self._lowered(best, _QUICK_STEPS << turn // 5, _QUICK_LOWERING)
-            has_settled = len(self._known) == known and not self.master.is_held()
-            self.rounds[operators] = _MOST_ROUNDS if has_settled else turn + 1
-            self.prices = replace(best, operations=(best.operations + lowered.operations) / 2)
+            is_held = self.master.is_held()
+            lowered, _ = yield from self._lowered(best, _QUICK_STEPS << min(turn // 5, 5), _QUICK_LOWERING)
+            new = len(self._known) - known
+            # The more loads are still being found, the less the programme's prices are to be trusted.
+            reach *= 0.85 if 30 * new > len(best.operations) else 1.5
+            self._reaches[operators] = min(max(reach, widest / 10), widest)
+            self.rounds[operators] = turn + 1 if new or is_held else _MOST_ROUNDS
+            self.prices[operators] = replace(best, operations=(best.operations + lowered.operations) / 2)
             yield
 
-    def make_sure(self, allowance: float, most_steps: int) -> Generator[None, None, bool]:
-        """Raises the bounds by a sure round at the latest prices. Says whether the steps were enough."""
-        operator = min(self.prices.operator, self.instance.station_cost) - allowance * self.unit
-        prices, is_whole = yield from self._lowered(replace(self.prices, operator=operator), most_steps, 1.0)
+    def eased(self, operators: int | None, allowance: float) -> Prices:
+        """The prices for so many, less this share of a station for each cycle of time."""
+        prices = self.prices.get(operators, self.prices[None])
+        operations = prices.operations - allowance * self.unit * self.instance.demands.amounts[:, 0]
+        operator = min(prices.operator, self.instance.station_cost)
+        return self.master.consistent(operations, operator, prices.overlaps, prices.risk)
+
+    def bounds_at(self, prices: Prices) -> Floats:
+        """For each operator count. They hold only if no load earns too much at these prices."""
         noise = 1e-9 * self.unit + 1e-13 * float(np.abs(prices.operations).max())
-        bounds = floor_of(self.selection, prices) + (operator - noise) * np.array(self.selection.operator_counts)
-        self.by_operators = np.maximum(self.by_operators, bounds)
+        return floor_of(self.selection, prices) + (prices.operator - noise) * np.array(self.selection.operator_counts)
+
+    def make_sure(self, prices: Prices, most_steps: int) -> Generator[None, None, bool]:
+        """Raises the bounds by a sure round at these prices. Says whether the steps were enough."""
+        prices, is_whole = yield from self._lowered(prices, most_steps, 1.0)
+        self.by_operators = np.maximum(self.by_operators, self.bounds_at(prices))
         return is_whole
 
     def _lowered(self, prices: Prices, most_steps: int, lowering: float) -> Generator[None, None, tuple[Prices, bool]]:
@@ -124,23 +145,23 @@ def prove_by_pricing(state: SolveState) -> Iterator[None]:
 
 def _proving(state: SolveState, case: Selection) -> Iterator[None]:
     """For any number of operators, and then for each number that is the weakest in its turn."""
-    pricing, operators = pricing_of(case), None
-    while pricing:
-        until = 0.55 * state.seconds_left
+    final_test, operators, instance = case.instance.final_test, None, case.instance
+    is_near_selection = has_simple_stations(instance.line) and len(instance.operations) > _MOST_OF_A_SIMPLE_LINE
+    while not is_near_selection and (pricing := pricing_of(case)):
+        until = 0.6 * state.seconds_left
         for _ in pricing.converge(operators):
             yield
             if state.seconds_left < until:
                 break
         for allowance, most_steps in _SURE_ROUNDS:
-            before = state.seconds_left
-            is_whole = yield from pricing.make_sure(allowance, most_steps)
-            state.prove(case.instance.final_test, float(pricing.by_operators.min()), BY_LOADS)
-            if before - state.seconds_left > state.seconds_left / 4:
+            prices, before = pricing.eased(operators, allowance), state.seconds_left
+            if pricing.bounds_at(prices).max() > state.bounds[final_test].value or not allowance:
+                yield from pricing.make_sure(prices, most_steps)
+                state.prove(final_test, float(pricing.by_operators.min()), BY_LOADS)
+            if before - state.seconds_left > state.seconds_left / 3:
                 return
-            if is_whole and not allowance:
-                break
         operators = case.operator_counts[int(pricing.by_operators.argmin())]
-        if operators in pricing.rounds:
+        if operators in pricing.rounds or operators > _MOST_TO_COUNT:
             return
 
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import count
+from itertools import count, islice, product
 
 from lbq_xl.solvers.heuristics.packing import BY_PACKING, Effort, pack
 from lbq_xl.solvers.problem.features import COMPILED, covering
@@ -10,6 +10,7 @@ from lbq_xl.solvers.problem.instance import Instance
 from lbq_xl.solvers.runtime.state import SolveState
 
 BOTH_WAYS = (False, True)
+_NEARLY_FULL = 0.3  # of one station, as the idle time of the whole line
 
 
 def efforts(seed: int = 0) -> Iterator[Effort]:
@@ -28,6 +29,25 @@ def balance(state: SolveState, ladder: Iterable[Effort], backwards: Sequence[boo
                 while state.is_open(instance.final_test) and _save_a_station(state, instance, effort, direction):
                     yield
                 yield
+
+
+@covering(COMPILED)
+def rule_out_fewest_stations(state: SolveState, share: float) -> Iterator[None]:
+    """Tries for this share of the time to show that tasks which all but fill the fewest stations do not fit."""
+    keep = (1 - share) * state.seconds_left
+    for case in (case for case in state.open_cases() if case.instance.is_simple and not case.instance.is_plain):
+        instance, counts = case.instance, case.operator_counts
+        is_tight = instance.work > (counts[0] - _NEARLY_FULL) * instance.cycle
+        if is_tight and case.relaxed(counts[1:]) > state.bounds[instance.final_test].value:
+            for effort, backwards in product(islice(efforts(), 16), BOTH_WAYS):
+                attempt = pack(instance, counts[0], effort, lambda: state.seconds_left <= keep, backwards=backwards)
+                if attempt.exhaustive:
+                    state.prove(
+                        instance.final_test, case.best(share * state.seconds_left, counts[1:]).bound, BY_PACKING
+                    )
+                yield
+                if attempt.exhaustive or attempt.layout or state.seconds_left <= keep:
+                    break
 
 
 def _save_a_station(state: SolveState, instance: Instance, effort: Effort, backwards: bool) -> bool:

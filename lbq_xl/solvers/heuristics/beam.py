@@ -5,12 +5,13 @@ the load bound, an operation that is hard to place is worth more, so it is not l
 """
 
 import math
+import time
 from collections.abc import Collection, Generator
 from dataclasses import dataclass
 
 import numpy as np
 
-from lbq_xl.solvers.heuristics.beam_kernel import MOST_MEMBERS, STEP, Graph, best_loads, place_loads
+from lbq_xl.solvers.heuristics.beam_kernel import MOST_MEMBERS, STEP, Effort, Graph, best_loads, place_loads
 from lbq_xl.solvers.heuristics.tables import TEST, Tables
 from lbq_xl.solvers.problem.bits import mask, members, packed
 from lbq_xl.solvers.problem.compiled import Array, shape_of
@@ -25,18 +26,18 @@ class Beam:
     prices: Floats
     operator_price: float
     options: Collection[int]
-    width: int
+    width: int = 1
     most_operators: float = math.inf
     listed: int = 20  # ready operations that a load is made from
     tries: int = 600  # loads looked at after each plan
     kept: int = 6
 
 
-def beam_search(instance: Instance, tables: Tables, beam: Beam) -> Generator[None, None, Layout | None]:
-    """The cheapest layout met, by the tables' estimate. It heeds no station's number. Pauses after each station."""
+def beam_search(instance: Instance, tables: Tables, beam: Beam) -> Generator[None, None, tuple[Layout | None, float]]:
+    """The cheapest layout met, by the tables' estimate, and the seconds that it took. It heeds no station's number."""
     is_task = np.array([n < len(instance.jobs) or n in beam.options for n in range(len(instance.operations))])
     is_used = is_task | (tables.operations["kind"] == TEST)
-    graph, shape = _graph(instance, is_task, is_used, beam.prices), shape_of(instance.demands)
+    graph, shape = _graph(instance, is_task, is_used, beam), shape_of(instance.demands)
     times, tasks = np.append(tables.operations["time"] * is_task, 0.0), packed(is_task)
     deepest = min(
         MOST_MEMBERS, int(np.searchsorted(np.sort(tables.operations["time"]).cumsum(), shape["most_operators"])) + 1
@@ -44,11 +45,14 @@ def beam_search(instance: Instance, tables: Tables, beam: Beam) -> Generator[Non
     ready = packed(is_used & (np.diff(graph.need_starts) == 0))[None]
     done, plans, work = np.zeros_like(ready), np.zeros(1, STEP), np.array([times.sum()])
     trail: list[tuple[Array, Array]] = []
-    least, best = math.inf, None
+    least, best, seconds = math.inf, None, []
     while len(plans):
+        began = time.monotonic()
         steps = np.zeros((len(plans), min(64, max(beam.kept, beam.kept * beam.width // len(plans)))), STEP)
         steps["rank"], loads = math.inf, np.empty((*steps.shape, deepest), np.int16)
-        best_loads(shape, tables, graph, beam.operator_price, beam.listed, beam.tries, done, ready, steps, loads)
+        best_loads(
+            shape, tables, graph, Effort(beam.tries, beam.listed, min(instance.cycle, 256)), done, ready, steps, loads
+        )
         for name in ("rank", "cost", "key", "operators"):
             steps[name] += plans[name][:, None]
         rows = np.argsort(steps["rank"], axis=None)[: min(np.count_nonzero(steps["count"]), 4 * beam.width)]
@@ -68,11 +72,12 @@ def beam_search(instance: Instance, tables: Tables, beam: Beam) -> Generator[Non
         going = np.flatnonzero(~is_finished)
         trail.append((parents[going].astype(np.int32), loads[going]))
         done, ready, plans, work = done[going], ready[going], plans[going], work[going]
+        seconds.append(time.monotonic() - began)
         yield
-    return best
+    return best, sum(seconds[1:])  # the first station may have waited for the compiler
 
 
-def _graph(instance: Instance, is_task: Array, is_used: Array, prices: Floats) -> Graph:
+def _graph(instance: Instance, is_task: Array, is_used: Array, beam: Beam) -> Graph:
     tasks, count = mask(np.flatnonzero(is_task).tolist()), len(is_task)
     used = [(number, op) for number, op in enumerate(instance.operations) if is_used[number]]
     links = [(number, other) for number, op in used for other in members((op.after | op.after_if_done) & tasks)]
@@ -80,7 +85,10 @@ def _graph(instance: Instance, is_task: Array, is_used: Array, prices: Floats) -
     by_earlier = np.argsort(earlier, kind="stable")
     starts = (np.searchsorted(each, np.arange(count + 1)) for each in (later, earlier[by_earlier]))
     keys = np.random.default_rng(0).integers(2**63, size=count, dtype=np.uint64)
-    return Graph(next(starts), earlier, next(starts), later[by_earlier], np.ascontiguousarray(prices), keys)
+    time_price = float(instance.station_cost - beam.operator_price)
+    return Graph(
+        next(starts), earlier, next(starts), later[by_earlier], np.ascontiguousarray(beam.prices), keys, time_price
+    )
 
 
 def _layout(trail: list[tuple[Array, Array]], row: int, count: int) -> Layout:

@@ -9,7 +9,7 @@ from itertools import islice
 
 from lbq_xl.line.model import Line
 from lbq_xl.line.results import SolverName
-from lbq_xl.solvers.heuristics.balancing import BOTH_WAYS, balance, efforts
+from lbq_xl.solvers.heuristics.balancing import BOTH_WAYS, balance, efforts, rule_out_fewest_stations
 from lbq_xl.solvers.heuristics.starts import first_plan, quick_bounds, rough_plan, selection_start
 from lbq_xl.solvers.problem.features import COMPILED
 from lbq_xl.solvers.problem.relaxations import without_costs
@@ -18,9 +18,9 @@ from lbq_xl.solvers.runtime.state import Method, Solution, SolveState
 from lbq_xl.solvers.search.passes import search, search_by_loads
 
 _SMALL = 64  # tasks and tests: such a line is often proved before a process could start
-_MOST_TO_LIST = 130  # tasks and tests, for listing every load
+_MOST_TO_LIST = 190  # tasks and tests, for listing every load
 _MOST_WORKERS = 4
-_LOADS_AT_ONCE, _MOST_LOADS = 40_000, 700_000
+_LOADS_AT_ONCE, _MOST_LOADS = 40_000, 1_000_000
 _LOAD_WIDTHS = tuple(32 * 4**power for power in range(7))
 _FIRST_WIDTHS = (8, 64, 256, 1024, 4096)
 _MOST_STATES_AT_ONCE = 25_000  # after such a pass, the next would take longer than starting the workers
@@ -79,9 +79,12 @@ def _prover(state: SolveState) -> Iterator[None]:
 
 def _proving(state: SolveState) -> Iterator[None]:
     size = _size(state.line)
+    if size > _SMALL:
+        yield from rule_out_fewest_stations(state, 0.05)
+        yield from _prove_by_pricing(state)
     if size <= _MOST_TO_LIST:
         yield from search_by_loads(state, _LOAD_WIDTHS, _MOST_LOADS)
-    if size > _SMALL // 4:
+    if _SMALL // 4 < size <= _SMALL:
         yield from _prove_by_pricing(state)
     if size <= _SMALL or not state.incumbent:
         yield from _by_model_of_record(state, 1.0 if size <= _SMALL else 0.4)
@@ -97,9 +100,10 @@ def _searching(state: SolveState, backwards: Sequence[bool]) -> Iterator[None]:
     packing = balance(state, efforts(), backwards)
     if _is_plain(state):
         yield from packing
-    proving = min(1, (40 / _size(state.line)) ** 3)
+    size = _size(state.line)
+    shares = [(_improve(state, seed=0), 1.0), (_any_plan(state), 0.3), (packing, 1.0)]
     yield from _in_turns(
-        [(search(state, _WIDTHS), proving), (_any_plan(state), 0.3), (packing, 1), (_improve(state, seed=0), 1)]
+        [(search(state, _WIDTHS), min(1, (50 / size) ** 3)), *shares] if size <= _MOST_TO_LIST else shares
     )
 
 
