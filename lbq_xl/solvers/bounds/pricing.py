@@ -30,7 +30,7 @@ _GRIDS = (127, 2047)  # a knapsack's units: where there are several, and at most
 _QUICK_STEPS = 100  # for each leader
 _QUICK_LOWERING = 0.2  # so that the next class finds other loads
 _MOST_ROUNDS = 60
-_MOST_OF_A_SIMPLE_LINE = 700  # operations: past this, sure rounds are slow and add little to the selection bound
+_MOST_OF_A_SIMPLE_LINE = 700  # operations: past this, rounds are slow and add little to the selection bound
 _MOST_TO_COUNT = 100  # operators: past this, the best whole number is hardly dearer than the best fraction
 _SURE_ROUNDS = ((0.04, 10**4), (0.015, 10**5), (0.004, 10**6), (0.0, 10**7))  # the allowance, and steps for each leader
 
@@ -135,7 +135,8 @@ class Pricing:
 @lru_cache(maxsize=2)
 def pricing_of(case: Selection) -> Pricing | None:
     """One for all the methods of a process. None if the line is too long."""
-    return Pricing(case) if len(case.instance.operations) <= _MOST_OPERATIONS else None
+    most = _MOST_OF_A_SIMPLE_LINE if has_simple_stations(case.instance.line) else _MOST_OPERATIONS
+    return Pricing(case) if len(case.instance.operations) <= most else None
 
 
 @covering(COMPILED)
@@ -145,9 +146,8 @@ def prove_by_pricing(state: SolveState) -> Iterator[None]:
 
 def _proving(state: SolveState, case: Selection) -> Iterator[None]:
     """For any number of operators, and then for each number that is the weakest in its turn."""
-    final_test, operators, instance = case.instance.final_test, None, case.instance
-    is_near_selection = has_simple_stations(instance.line) and len(instance.operations) > _MOST_OF_A_SIMPLE_LINE
-    while not is_near_selection and (pricing := pricing_of(case)):
+    final_test, operators = case.instance.final_test, None
+    while pricing := pricing_of(case):
         until = 0.6 * state.seconds_left
         for _ in pricing.converge(operators):
             yield

@@ -11,6 +11,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from lbq_xl.line.capacity import station_operators
 from lbq_xl.solvers.heuristics.beam_kernel import MOST_MEMBERS, STEP, Effort, Graph, best_loads, place_loads
 from lbq_xl.solvers.heuristics.tables import TEST, Tables
 from lbq_xl.solvers.problem.bits import mask, members, packed
@@ -31,6 +32,7 @@ class Beam:
     listed: int = 20  # ready operations that a load is made from
     tries: int = 600  # loads looked at after each plan
     kept: int = 6
+    start: Layout | None = None  # the first stations, already filled
 
 
 def beam_search(instance: Instance, tables: Tables, beam: Beam) -> Generator[None, None, tuple[Layout | None, float]]:
@@ -42,8 +44,11 @@ def beam_search(instance: Instance, tables: Tables, beam: Beam) -> Generator[Non
     deepest = min(
         MOST_MEMBERS, int(np.searchsorted(np.sort(tables.operations["time"]).cumsum(), shape["most_operators"])) + 1
     )
-    ready = packed(is_used & (np.diff(graph.need_starts) == 0))[None]
-    done, plans, work = np.zeros_like(ready), np.zeros(1, STEP), np.array([times.sum()])
+    start = np.array(beam.start or [0] * len(is_task))
+    waiting = np.diff(np.append(0, np.cumsum(start[graph.needs] == 0))[graph.need_starts])
+    done, ready = packed(start > 0)[None], packed(is_used & (start == 0) & (waiting == 0))[None]
+    plans, work = np.zeros(1, STEP), np.array([times[:-1] @ (start == 0)])
+    plans["operators"] = sum(station_operators(instance.line, instance.plan(start.tolist())))
     trail: list[tuple[Array, Array]] = []
     least, best, seconds = math.inf, None, []
     while len(plans):
@@ -68,7 +73,7 @@ def beam_search(instance: Instance, tables: Tables, beam: Beam) -> Generator[Non
         is_finished = (done & tasks == tasks).all(axis=1)
         costs = np.where(is_finished, plans["cost"], math.inf)
         if costs.min(initial=least) < least:
-            least, best = costs.min(), _layout([*trail, (parents, loads)], int(costs.argmin()), len(is_task))
+            least, best = costs.min(), _layout([*trail, (parents, loads)], int(costs.argmin()), start)
         going = np.flatnonzero(~is_finished)
         trail.append((parents[going].astype(np.int32), loads[going]))
         done, ready, plans, work = done[going], ready[going], plans[going], work[going]
@@ -91,8 +96,8 @@ def _graph(instance: Instance, is_task: Array, is_used: Array, beam: Beam) -> Gr
     )
 
 
-def _layout(trail: list[tuple[Array, Array]], row: int, count: int) -> Layout:
-    layout = np.zeros(count + 1, int)
-    for station, (parents, loads) in reversed(list(enumerate(trail, 1))):
+def _layout(trail: list[tuple[Array, Array]], row: int, start: Array) -> Layout:
+    layout = np.append(start, 0)
+    for station, (parents, loads) in reversed(list(enumerate(trail, start.max() + 1))):
         layout[loads[row]], row = station, parents[row]
     return tuple(layout[:-1].tolist())

@@ -16,7 +16,7 @@ from lbq_xl.solvers.bounds.selection import Selection
 from lbq_xl.solvers.heuristics.annealing import Schedule, annealing
 from lbq_xl.solvers.heuristics.beam import Beam, beam_search
 from lbq_xl.solvers.heuristics.first_fit import first_fit, shortest_options, todays_layout
-from lbq_xl.solvers.heuristics.leanings import Leaning, some_leaning, steered
+from lbq_xl.solvers.heuristics.leanings import Leaning, leaning_near, some_leaning, steered
 from lbq_xl.solvers.heuristics.tables import tables_of
 from lbq_xl.solvers.problem.features import COMPILED, covering
 from lbq_xl.solvers.problem.instance import Layout
@@ -28,6 +28,7 @@ BY_ANNEALING = "annealing"
 _FIRST_WIDTH, _WIDEST = 12, 50_000
 _FIRST_SECONDS = 0.3
 _TRIALS = 3  # narrow beams, which choose the leaning of a wide one
+_ENDINGS = 10
 _FEW_OPERATORS = 80  # below this, one more or fewer matters enough to aim at a number
 _ROUNDS_FOR_GOOD_PRICES = 5
 _SHARE_FOR_THE_LESS_HOPEFUL = 0.05
@@ -113,8 +114,24 @@ class _Search:
             cost, layout, self.leaning, beam, self.seconds_per_width = min(trials, key=lambda trial: trial[0])
         else:
             cost, layout, beam = math.inf, None, self._steered(self.leaning, pricing, None)
-        wide = yield from self._beam(beam, 0.85 * (end - time.monotonic()) / self.seconds_per_width)
+        wide = yield from self._beam(beam, 0.4 * (end - time.monotonic()) / self.seconds_per_width)
+        yield from self._new_endings(pricing, end)
+        best = self.state.incumbent
+        if best and best.plan.final_test == self.instance.final_test and best.by == BY_BEAM:
+            return best.value, self._incumbent()
         return wide if wide[1] and wide[0] <= cost else (cost, layout)
+
+    def _new_endings(self, pricing: Pricing | None, end: float) -> Iterator[None]:
+        """Keeps ever more of the best plan, and fills the rest anew. On a long line that does more than a wider beam."""
+        began, seconds_per_width = time.monotonic(), self.seconds_per_width
+        width = (end - began) / seconds_per_width / _ENDINGS * 2
+        while width > _FIRST_WIDTH and (best := self._incumbent()) and (now := time.monotonic()) < end:
+            last = max(best) * (1 - math.sqrt((end - now) / (end - began))) * 0.9
+            beam = self._steered(leaning_near(self.leaning, self.chance), pricing, self.chance.choice(self._targets()))
+            options = {n for n, op in self.instance.numbered_optionals if op.tasks and best[n]}
+            start = tuple(station * (station <= last) for station in best)
+            yield from self._beam(replace(beam, start=start, options=options), width)
+        self.seconds_per_width = seconds_per_width
 
     def _beam(self, beam: Beam, width: float) -> Generator[None, None, tuple[float, Layout | None]]:
         """The layout that it finds, with its cost if it is valid."""

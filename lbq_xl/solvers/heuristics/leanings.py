@@ -2,7 +2,7 @@
 
 import random
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 
 import numpy as np
 
@@ -19,16 +19,21 @@ _MANY_FOLLOWERS = 10
 class Leaning:
     """The first three are shares of what a station costs."""
 
-    to_long_tasks: float = 0.18  # since it is the short ones that fill gaps
+    to_long_tasks: float = 0.2  # since it is the short ones that fill gaps
     to_followed_tasks: float = 0.04  # since they make more tasks ready, and so more ways to fill a station
-    to_few_stations: float = 0.15
+    to_few_stations: float = 0.06
     choice: float = 3.5  # how many stations' worth of ready operations a load is made from
     by_load_bound: bool = True
 
 
 def some_leaning(chance: random.Random) -> Leaning:
     draw = chance.uniform
-    return Leaning(draw(0.02, 0.3), draw(0, 0.06), draw(0, 0.3), draw(2.5, 6), chance.random() < 0.7)
+    return Leaning(draw(0.05, 0.32), draw(0.01, 0.06), draw(0, 0.15), draw(2.5, 6), chance.random() < 0.7)
+
+
+def leaning_near(leaning: Leaning, chance: random.Random) -> Leaning:
+    a, b, c, d = (chance.uniform(0.7, 1.4) * share for share in astuple(leaning)[:4])
+    return Leaning(a, b, c, d, leaning.by_load_bound)
 
 
 def steered(
