@@ -91,7 +91,7 @@ def test_the_load_bound_listed_and_generated(seed):
         listed, generated = LoadBound(case, loads_of(Relations(case.instance), 10**5)), Pricing(case)
         for operators in (None, *case.operator_counts[:2]):
             outcome(listed.raise_at(operators, math.inf))
-            outcome(generated.make_sure(generated.eased(operators, -0.3), 2))  # far from the best prices, and cut short
+            outcome(generated.make_sure(generated.eased(operators, -0.3), 1))  # far from the best prices, and cut short
             outcome(generated.converge(operators))
             assert outcome(generated.make_sure(generated.eased(operators, 0), 10**6))
         assert is_at_most(listed.by_operators.min(), cost)

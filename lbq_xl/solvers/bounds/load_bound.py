@@ -16,12 +16,13 @@ import numpy as np
 from lbq_xl.solvers.bounds.linear import add_rows, programme
 from lbq_xl.solvers.bounds.selection import Selection
 from lbq_xl.solvers.bounds.sets import Sets
-from lbq_xl.solvers.problem.demands import Floats, Ints
+from lbq_xl.solvers.problem.demands import Floats, Ints, has_simple_stations
 from lbq_xl.solvers.problem.loads import Loads
 
 BY_LOADS = "the station-load bound"
 
 _DEAR = 1e5  # what the programme pays to leave a row unmet, where a station costs about 100
+_USUAL_MARKUP = 1.08  # where a station has several limits, it cannot be filled to all of them
 _SETS_AT_ONCE = 40
 _GIVE = 0.3  # how much of an operation it may cover twice, at a price held high
 
@@ -68,6 +69,7 @@ def rough_prices(selection: Selection) -> Floats:
     peaks = demands.amounts[:, demands.times] + np.sqrt(demands.amounts[:, demands.spreads]) / 2
     shares = np.maximum(demands.amounts[:, 0], (demands.amounts[:, 0] + peaks.max(axis=1, initial=0.0)) / 2)
     costs = demands.station_cost + (demands.amounts[:, demands.kinds] > 0) @ demands.kind_costs
+    shares *= 1 if has_simple_stations(instance.line) else _USUAL_MARKUP
     return np.asarray(costs * shares - [*(0.0 for _ in instance.jobs), *selection.gains])
 
 

@@ -15,7 +15,7 @@ import numpy as np
 
 from lbq_xl.solvers.bounds.counting import least_position_cost
 from lbq_xl.solvers.bounds.load_bound import BY_LOADS, Master, Prices, floor_of, rough_prices
-from lbq_xl.solvers.bounds.pricing_kernel import MOST_MEMBERS, Tables, lower_prices
+from lbq_xl.solvers.bounds.pricing_kernel import MOST_MEMBERS, Class, Round, Tables, lower_prices
 from lbq_xl.solvers.bounds.selection import Selection
 from lbq_xl.solvers.problem.bits import Flags, packed
 from lbq_xl.solvers.problem.compiled import shape_of
@@ -25,14 +25,17 @@ from lbq_xl.solvers.problem.loads import Relations
 from lbq_xl.solvers.runtime.state import SolveState
 
 _MOST_OPERATIONS = 2500
+_MOST_FOR_SIMPLEX = 700  # operations
 _MOST_KIND_SETS = 64
 _GRIDS = (127, 2047)  # a knapsack's units: where there are several, and at most where time is all
-_QUICK_STEPS = 100  # for each leader
-_QUICK_LOWERING = 0.2  # so that the next class finds other loads
+_PATIENCE = 4  # in the first quick rounds
+_BLENDING_TURNS = 12
+_MOST_SINGLE_RESOURCES = 4
 _MOST_ROUNDS = 60
 _MOST_OF_A_SIMPLE_LINE = 700  # operations: past this, rounds are slow and add little to the selection bound
 _MOST_TO_COUNT = 100  # operators: past this, the best whole number is hardly dearer than the best fraction
-_SURE_ROUNDS = ((0.04, 10**4), (0.015, 10**5), (0.004, 10**6), (0.0, 10**7))  # the allowance, and steps for each leader
+_SURE_ROUNDS = ((0.01, 300), (0.002, 3_000), (0.0, 30_000), (0.0, 300_000))  # what comes off the prices, and patience
+_SECONDS_PER_PAIR = 3e-5  # of operations: about what it takes for sure rounds to give a bound of any use
 
 
 @dataclass(frozen=True)
@@ -59,28 +62,34 @@ class Pricing:
         self.rounds: dict[int | None, int] = {}
         self._shape, self._tables = shape_of(self.instance.demands), _tables(Relations(self.instance))
         self._classes = list(_classes(selection))
-        self._sizes = {operators: _sizes(selection, operators) for operators in {c.operators for c in self._classes}}
+        self._grid = min(self.instance.cycle, _GRIDS[1]) if has_simple_stations(self.instance.line) else _GRIDS[0]
+        self._resources = {
+            operators: _resources(selection, operators) for operators in {c.operators for c in self._classes}
+        }
         self._reaches: dict[int | None, float] = {}
         self._known: set[bytes] = set()
+        if len(self.instance.operations) > _MOST_FOR_SIMPLEX:
+            for option, value in ("solver", "ipm"), ("run_crossover", "off"), ("ipm_optimality_tolerance", 1e-3):
+                self.master.highs.setOptionValue(option, value)
 
     def converge(self, operators: int | None) -> Iterator[None]:
         """Quick rounds for so many operators, or for any number, until they find nothing. Another call carries on."""
         widest = self.unit * (0.02 if has_simple_stations(self.instance.line) and not operators else 0.1)
         self.prices.setdefault(operators, self.prices[None])
         if not self._known:
-            yield from self._lowered(replace(self.prices[None], operator=widest), _QUICK_STEPS, _QUICK_LOWERING)
+            yield from self._lowered(replace(self.prices[None], operator=widest), _PATIENCE)
         while (turn := self.rounds.get(operators, 0)) < _MOST_ROUNDS:
             reach = self._reaches.get(operators, widest)
             self.master.keep_near(self.prices[operators], reach)
             best, known = self.master.prices(operators), len(self._known)
             is_held = self.master.is_held()
-            lowered, _ = yield from self._lowered(best, _QUICK_STEPS << min(turn // 5, 5), _QUICK_LOWERING)
+            _, is_exact = yield from self._lowered(best, _PATIENCE << min(turn // 3, 9))
             new = len(self._known) - known
             # The more loads are still being found, the less the programme's prices are to be trusted.
             reach *= 0.85 if 30 * new > len(best.operations) else 1.5
             self._reaches[operators] = min(max(reach, widest / 10), widest)
-            self.rounds[operators] = turn + 1 if new or is_held else _MOST_ROUNDS
-            self.prices[operators] = replace(best, operations=(best.operations + lowered.operations) / 2)
+            self.rounds[operators] = turn + 1 if new or is_held or not (is_exact or turn > 15) else _MOST_ROUNDS
+            self.prices[operators] = best
             yield
 
     def eased(self, operators: int | None, allowance: float) -> Prices:
@@ -95,34 +104,34 @@ class Pricing:
         noise = 1e-9 * self.unit + 1e-13 * float(np.abs(prices.operations).max())
         return floor_of(self.selection, prices) + (prices.operator - noise) * np.array(self.selection.operator_counts)
 
-    def make_sure(self, prices: Prices, most_steps: int) -> Generator[None, None, bool]:
-        """Raises the bounds by a sure round at these prices. Says whether the steps were enough."""
-        prices, is_whole = yield from self._lowered(prices, most_steps, 1.0)
+    def make_sure(self, prices: Prices, patience: int) -> Generator[None, None, bool]:
+        """Raises the bounds by a sure round at these prices. Says whether no search in it was rushed."""
+        prices, is_whole = yield from self._lowered(prices, patience, is_sure=True)
         self.by_operators = np.maximum(self.by_operators, self.bounds_at(prices))
         return is_whole
 
-    def _lowered(self, prices: Prices, most_steps: int, lowering: float) -> Generator[None, None, tuple[Prices, bool]]:
-        """One round, which pauses after each class."""
-        operations, is_whole, demands = prices.operations.copy(), True, self.instance.demands
+    def _lowered(
+        self, prices: Prices, patience: int, *, is_sure: bool = False
+    ) -> Generator[None, None, tuple[Prices, bool]]:
+        """One round, which pauses after each class. A leader's search gives up 1% of a station in so many steps."""
+        operations, is_exact, demands = prices.operations.copy(), True, self.instance.demands
         may_be_needed = demands.amounts[:, demands.extra_operators].any(axis=1)
         may_be_needed |= np.arange(len(operations)) < len(self.instance.jobs)
+        effort = Round(float(prices.operator), 4 * patience, self.unit / 100 / patience, is_sure)
         for each in self._classes:
             worths = operations + self._tables.hopes
             candidates = np.flatnonzero(each.may_join & (may_be_needed | (worths > 0)))
             candidates = candidates[np.lexsort([-worths[candidates], ~each.leaders[candidates]])]
-            found, (sizes, grid) = np.zeros((len(candidates), MOST_MEMBERS + 2)), self._sizes[each.operators]
-            loads = (
-                candidates,
-                np.ascontiguousarray(sizes[candidates]),
-                grid,
+            found = np.zeros((len(candidates), MOST_MEMBERS + 2))
+            leaders, sizes = (
                 int(each.leaders[candidates].sum()),
-                each.operators,
+                _sizes(self._resources[each.operators][candidates], worths[candidates], self._grid),
             )
-            effort = (each.least_cost, most_steps, lowering, found)
-            is_whole &= lower_prices(self._shape, self._tables, operations, prices.operator, *loads, *effort)
+            loads = Class(candidates, leaders, each.operators, float(each.least_cost), sizes, self._grid)
+            is_exact &= lower_prices(self._shape, self._tables, loads, effort, operations, found)
             self._meet(found[found[:, -2] > 0])
             yield
-        return self.master.consistent(operations, prices.operator, prices.overlaps, prices.risk), is_whole
+        return self.master.consistent(operations, prices.operator, prices.overlaps, prices.risk), is_exact
 
     def _meet(self, found: Floats) -> None:
         members = np.sort(found[:, :-2].astype(np.int64), axis=1)
@@ -147,17 +156,20 @@ def prove_by_pricing(state: SolveState) -> Iterator[None]:
 def _proving(state: SolveState, case: Selection) -> Iterator[None]:
     """For any number of operators, and then for each number that is the weakest in its turn."""
     final_test, operators = case.instance.final_test, None
-    while pricing := pricing_of(case):
+    has_time = len(case.instance.operations) ** 2 * _SECONDS_PER_PAIR < state.seconds_left
+    while has_time and (pricing := pricing_of(case)):
         until = 0.6 * state.seconds_left
         for _ in pricing.converge(operators):
             yield
             if state.seconds_left < until:
                 break
-        for allowance, most_steps in _SURE_ROUNDS:
+        for allowance, patience in _SURE_ROUNDS:
             prices, before = pricing.eased(operators, allowance), state.seconds_left
             if pricing.bounds_at(prices).max() > state.bounds[final_test].value or not allowance:
-                yield from pricing.make_sure(prices, most_steps)
+                is_exact = yield from pricing.make_sure(prices, patience)
                 state.prove(final_test, float(pricing.by_operators.min()), BY_LOADS)
+                if is_exact and not allowance:
+                    break
             if before - state.seconds_left > state.seconds_left / 3:
                 return
         operators = case.operator_counts[int(pricing.by_operators.argmin())]
@@ -204,15 +216,32 @@ def _classes(selection: Selection) -> Iterator[_Class]:
             yield _Class(operators, operators * (demands.station_cost + cost), may_join, leaders)
 
 
-def _sizes(selection: Selection, operators: int) -> tuple[Ints, int]:
-    """Blends of the resources in whole units, rounded down, and how many units a station with so many operators has."""
-    instance, demands = selection.instance, selection.instance.demands
-    if has_simple_stations(instance.line):
-        grid = min(instance.cycle, _GRIDS[1])
-        return np.array([[op.time * grid // instance.cycle] for op in instance.operations], np.int64), grid
-    times, limits = demands.amounts[:, demands.times], demands.amounts[:, demands.limits]
-    peaks = (times + np.sqrt(demands.amounts[:, demands.spreads] * times / operators)) / operators
-    mix = demands.amounts[:, :1] / operators
-    time = peaks.mean(axis=1, keepdims=True) if peaks.size and peaks.mean() > mix.mean() else mix
-    with_limits = [(2 * time + limits.mean(axis=1, keepdims=True)) / 3, limits[:, :3]] if limits.size else []
-    return np.floor(np.hstack([time, *with_limits, peaks[:, :3]]) * _GRIDS[0] * (1 - 1e-9)).astype(np.int64), _GRIDS[0]
+def _resources(selection: Selection, operators: int) -> Floats:
+    """Each operation's share of all that a station with so many operators has only so much of."""
+    demands = selection.instance.demands
+    times = demands.amounts[:, demands.times]
+    peaks = times + np.sqrt(demands.amounts[:, demands.spreads] * times / operators)
+    return np.hstack([demands.amounts[:, :1] / operators, peaks / operators, demands.amounts[:, demands.limits]])
+
+
+def _sizes(resources: Floats, worths: Floats, grid: int) -> Ints:
+    """For each knapsack, the candidates' sizes in whole units, rounded down."""
+    if resources.shape[1] > 1 and len(worths):
+        small = np.argsort(worths)[: len(worths) // 3 + 1]
+        weights = [_tightest(resources, worths), _tightest(resources[small], worths[small])]
+        busiest = np.argsort(-resources.sum(axis=0))[:_MOST_SINGLE_RESOURCES]
+        resources = np.column_stack([resources @ np.transpose(weights), resources[:, busiest]])
+    return np.ascontiguousarray(np.floor(resources * grid * (1 + 1e-12)), np.int64)
+
+
+def _tightest(resources: Floats, worths: Floats) -> Floats:
+    """Weights for the resources such that their blend lets little worth into a station. Overused ones gain weight."""
+    weights = np.full(resources.shape[1], 1 / resources.shape[1])
+    for turn in range(_BLENDING_TURNS):
+        sizes = resources @ weights + 1e-9
+        order = np.argsort(-worths / sizes)
+        taken = order[: np.searchsorted(np.cumsum(sizes[order]), 2) + 1]
+        uses = resources[taken].sum(axis=0) / sizes[taken].sum()
+        weights *= np.exp(np.clip(uses - 1, -1, 1) / (1 + turn / 4))
+        weights /= weights.sum()
+    return weights

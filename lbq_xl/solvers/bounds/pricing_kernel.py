@@ -15,6 +15,28 @@ from lbq_xl.solvers.problem.compiled import Array, add_row, compiled, inlined, s
 MOST_MEMBERS = 24
 
 
+class Class(NamedTuple):
+    """The loads of these candidates that have so many operators, cost at least so much, and are led by one of the
+    first so many. `sizes` has a column for each knapsack, which holds `grid`."""
+
+    candidates: Array
+    leaders: int
+    operators: int
+    least_cost: float
+    sizes: Array
+    grid: int
+
+
+class Round(NamedTuple):
+    """Past the free steps, each step of a leader's search raises by `haste` what a load must earn to be looked for.
+    A sure round takes that much off the leader's price too."""
+
+    operator_price: float
+    free_steps: int
+    haste: float
+    is_sure: bool
+
+
 class Tables(NamedTuple):
     """An instance, with a row for each operation. `hopes` are the gains less the least position costs."""
 
@@ -102,93 +124,63 @@ def _may_join(t: Tables, members: Array, count: int, operators: int) -> bool:
     return place == count
 
 
-@compiled
-def lower_prices(
-    shape: Array,
-    t: Tables,
-    prices: Array,
-    operator_price: float,
-    candidates: Array,
-    sizes: Array,
-    grid: int,
-    leaders: int,
-    operators: int,
-    least_cost: float,
-    most_steps: int,
-    lowering: float,
-    found: Array,
-) -> bool:
-    """For the loads with so many operators, which cost at least so much, and whose leader is among the first.
-    Each knapsack holds `grid`.
+@inlined
+def _excess(t: Tables, prices: Array, members: Array, count: int, cost: float) -> tuple[float, float]:
+    """What the load's operations earn past its cost, and that cost less their gains."""
+    earned = 0.0
+    for place in range(count):
+        earned, cost = earned + prices[members[place]], cost - t.gains[members[place]]
+    return earned - cost, cost
 
-    Notes in `found` each leader's best load, with its operators and cost last. Only this share of each cut is made.
-    If it is all, a leader that needs more than the most steps loses all that the knapsacks allow, so that the prices
-    are sure. Returns whether the steps were enough for every leader.
-    """
-    knapsacks = np.zeros((len(candidates) + 1, sizes.shape[1], grid + 1))
-    worths, earlier = np.zeros(len(candidates)), np.zeros(t.ancestors.shape[1], np.uint64)
+
+@inlined
+def _note(row: Array, members: Array, count: int, padding: int, operators: int, cost: float) -> None:
+    for place in range(MOST_MEMBERS):
+        row[place] = members[place] if place < count else padding
+    row[MOST_MEMBERS], row[MOST_MEMBERS + 1] = operators, cost
+
+
+@compiled
+def lower_prices(shape: Array, t: Tables, c: Class, r: Round, prices: Array, found: Array) -> bool:
+    """Notes in `found` each leader's best load, with its operators and cost last. Says whether no search was rushed."""
+    count, blends = c.sizes.shape
+    knapsacks, rooms = np.zeros((count + 1, blends, c.grid + 1)), np.full((MOST_MEMBERS + 2, blends), c.grid)
+    worths, earlier = np.zeros(count), np.zeros(t.ancestors.shape[1], np.uint64)
     places, members = np.zeros(MOST_MEMBERS + 1, np.int64), np.zeros(MOST_MEMBERS + 1, np.int64)
     earned, sums = np.zeros(MOST_MEMBERS + 2), np.zeros((MOST_MEMBERS + 2, t.amounts.shape[1]))
-    rooms = np.full((MOST_MEMBERS + 2, sizes.shape[1]), grid)
-    wanted, is_whole = least_cost - operator_price * operators + 1e-10 * least_cost, True
-    for leader in range(len(candidates) - 1, -1, -1):
-        worths[leader] = prices[candidates[leader]] + t.hopes[candidates[leader]]
-        for blend in range(sizes.shape[1]):
-            rooms[1, blend] = max(0, grid - sizes[leader, blend])
-        depth, place, steps, cut = 0, leader if leader < leaders else -1, 0, 0.0
+    wanted, is_exact = c.least_cost * (1 + 1e-10) - r.operator_price * c.operators, True
+    for leader in range(count - 1, -1, -1):
+        worths[leader] = prices[c.candidates[leader]] + t.hopes[c.candidates[leader]]
+        for blend in range(blends):
+            rooms[1, blend] = max(0, c.grid - c.sizes[leader, blend])
+        depth, place, cut, haste = 0, leader if leader < c.leaders else -1, 0.0, -r.free_steps * r.haste
         while depth or place >= 0:
             if place < 0:
                 depth -= 1
                 place = places[depth]
+            elif depth == MOST_MEMBERS:
+                haste = max(haste, _most_of(knapsacks[leader + 1], rooms[1]) + worths[leader] - wanted)
+                break
             else:
-                places[depth], members[depth], steps = place, candidates[place], steps + 1
-                if steps > most_steps or depth == MOST_MEMBERS:
-                    cut = (
-                        max(cut, _most_of(knapsacks[leader + 1], rooms[1]) + worths[leader] - wanted)
-                        if lowering == 1
-                        else cut
-                    )
-                    is_whole = False
-                    break
-                if _may_join(t, members, depth, operators):
+                places[depth], members[depth], haste = place, c.candidates[place], haste + r.haste
+                if _may_join(t, members, depth, c.operators):
                     add_row(sums, depth + 1, depth, t.amounts, members[depth], 1.0)
                     need, may_have, equipment, excess = station(shape, t.kind_costs, sums, depth + 1)
-                    if need <= operators and not excess:
+                    if need <= c.operators and not excess:
                         depth += 1
                         earned[depth], paid = earned[depth - 1] + worths[place], max(1, math.ceil(need))
                         if earned[depth] - cut > wanted and paid <= may_have:
                             cost = paid * (shape.station_cost + equipment) + _position_cost(t, members, depth, earlier)
-                            cut = _cut(t, prices, members, depth, paid, cost, operator_price, cut, found[leader])
-            place = (
-                _next_member(knapsacks, sizes, worths, rooms, depth, place + 1, wanted + cut - earned[depth])
-                if depth
-                else -1
-            )
-        prices[candidates[leader]] -= lowering * cut
-        worths[leader] -= lowering * cut
-        _extend(knapsacks, sizes, leader, worths[leader])
-    return is_whole
-
-
-@inlined
-def _cut(
-    t: Tables,
-    prices: Array,
-    members: Array,
-    count: int,
-    operators: int,
-    cost: float,
-    operator_price: float,
-    cut: float,
-    note: Array,
-) -> float:
-    """What must come off the leader's price, now that this load is known."""
-    earned = operator_price * operators
-    for place in range(count):
-        earned, cost = earned + prices[members[place]], cost - t.gains[members[place]]
-    if earned - cost <= cut:
-        return cut
-    for place in range(MOST_MEMBERS):
-        note[place] = members[place] if place < count else len(prices)
-    note[-2], note[-1] = operators, cost
-    return float(earned - cost)
+                            excess, cost = _excess(t, prices, members, depth, cost)
+                            if excess + r.operator_price * paid > cut:
+                                cut = excess + r.operator_price * paid
+                                _note(found[leader], members, depth, len(prices), paid, cost)
+            lacking = wanted + max(cut, haste) - earned[depth]
+            place = _next_member(knapsacks, c.sizes, worths, rooms, depth, place + 1, lacking) if depth else -1
+        is_exact &= haste <= cut
+        # A quick round lowers them a little too, so that the next class finds other loads, and sooner.
+        cut = max(cut, haste) if r.is_sure else max(0.5 * cut, 0.3 * haste)
+        prices[c.candidates[leader]] -= cut
+        worths[leader] -= cut
+        _extend(knapsacks, c.sizes, leader, worths[leader])
+    return is_exact

@@ -5,6 +5,7 @@ import random
 import time
 from collections.abc import Generator, Iterator
 from dataclasses import replace
+from itertools import chain
 
 import numpy as np
 
@@ -56,11 +57,14 @@ class _Search:
         self.state, self.case, self.instance, self.chance = state, case, case.instance, random.Random(seed)
         self.tables, self.today = tables_of(case.instance), todays_layout(case.instance)
         self.do_moves_count = any(op.current_stations for op in self.instance.operations)
+        self.pricing: Pricing | None = None
         self.turns, self.seconds, self.seconds_per_width = 0, 0.0, 0.0
         self.leaning, self.share_of_annealing, self.least_annealed = Leaning(), 0.2, math.inf
 
     def turn(self) -> Iterator[None]:
         """Each takes about twice as long as all before it, and the last takes what is left."""
+        if self.turns == 1 and not self.do_moves_count:
+            yield from self._find_prices()
         seconds, left = max(_FIRST_SECONDS, 2 * self.seconds), self.state.seconds_left
         seconds = seconds if 3 * seconds < left else 0.92 * left
         if not self.do_moves_count or (self.turns == 1 and self.instance.max_moves is None):
@@ -69,6 +73,17 @@ class _Search:
             start = (self._incumbent() if self.turns % 2 else None) or self.today
             yield from self._anneal(start, self.chance.choice([0.03, 0.06]), seconds)
         self.turns, self.seconds = self.turns + 1, self.seconds + seconds
+
+    def _find_prices(self) -> Iterator[None]:
+        before, best = self.state.seconds_left, self.state.incumbent
+        is_leading = not best or best.plan.final_test == self.instance.final_test
+        self.pricing = pricing_of(self.case)
+        for _ in self.pricing.converge(None) if self.pricing else ():
+            yield
+            has_enough = self.pricing and self.pricing.rounds.get(None, 0) >= 3 * _ROUNDS_FOR_GOOD_PRICES
+            if has_enough or self.state.seconds_left < (0.7 if is_leading else 0.9) * before:
+                break
+        self.seconds += (before - self.state.seconds_left) / 2
 
     def _beam_and_anneal(self, seconds: float) -> Iterator[None]:
         end = time.monotonic() + seconds
@@ -95,39 +110,37 @@ class _Search:
 
     def _beams(self, seconds: float) -> Generator[None, None, tuple[float, Layout | None]]:
         if not self.seconds_per_width:
-            return (yield from self._beam(self._steered(self.leaning, None, None), _FIRST_WIDTH))
-        end, pricing = time.monotonic() + seconds, pricing_of(self.case) if self.turns > 1 else None
-        targets = self._targets()
-        for operators in targets:
-            for _ in pricing.converge(operators) if pricing else ():
-                if end - time.monotonic() < 0.6 * seconds:
-                    break
-                yield
+            return (yield from self._beam(self._steered(self.leaning, None), _FIRST_WIDTH))
+        end, pricing, targets = time.monotonic() + seconds, self.pricing, self._targets()
+        for _ in chain.from_iterable(map(pricing.converge, targets)) if pricing else ():
+            if end - time.monotonic() < 0.85 * seconds:
+                break
+            yield
         leanings = [self.leaning, *(some_leaning(self.chance) for _ in range(_TRIALS - 1))]
         trials, width = [], (end - time.monotonic()) / self.seconds_per_width / 20
         for leaning in leanings if width >= _FIRST_WIDTH / 2 else ():
             for operators in targets:
-                beam = self._steered(leaning, pricing, operators)
+                beam = self._steered(leaning, operators)
                 cost, layout = yield from self._beam(beam, width / len(targets))
                 trials.append((cost, layout, leaning, beam, self.seconds_per_width))
         if trials:
             cost, layout, self.leaning, beam, self.seconds_per_width = min(trials, key=lambda trial: trial[0])
         else:
-            cost, layout, beam = math.inf, None, self._steered(self.leaning, pricing, None)
+            cost, layout, beam = math.inf, None, self._steered(self.leaning, None)
         wide = yield from self._beam(beam, 0.4 * (end - time.monotonic()) / self.seconds_per_width)
-        yield from self._new_endings(pricing, end)
+        yield from self._new_endings(end)
         best = self.state.incumbent
         if best and best.plan.final_test == self.instance.final_test and best.by == BY_BEAM:
             return best.value, self._incumbent()
         return wide if wide[1] and wide[0] <= cost else (cost, layout)
 
-    def _new_endings(self, pricing: Pricing | None, end: float) -> Iterator[None]:
-        """Keeps ever more of the best plan, and fills the rest anew. On a long line that does more than a wider beam."""
+    def _new_endings(self, end: float) -> Iterator[None]:
+        """Keeps ever more of the best plan, and fills the rest anew. On a long line that beats a wider beam."""
         began, seconds_per_width = time.monotonic(), self.seconds_per_width
         width = (end - began) / seconds_per_width / _ENDINGS * 2
         while width > _FIRST_WIDTH and (best := self._incumbent()) and (now := time.monotonic()) < end:
             last = max(best) * (1 - math.sqrt((end - now) / (end - began))) * 0.9
-            beam = self._steered(leaning_near(self.leaning, self.chance), pricing, self.chance.choice(self._targets()))
+            beam = self._steered(leaning_near(self.leaning, self.chance), self.chance.choice(self._targets()))
             options = {n for n, op in self.instance.numbered_optionals if op.tasks and best[n]}
             start = tuple(station * (station <= last) for station in best)
             yield from self._beam(replace(beam, start=start, options=options), width)
@@ -147,8 +160,8 @@ class _Search:
         near = [count for count in (operators - 1, operators) if count in self.case.operator_counts]
         return [None, *near] if operators < _FEW_OPERATORS else [None]
 
-    def _steered(self, leaning: Leaning, pricing: Pricing | None, operators: int | None) -> Beam:
-        instance = self.instance
+    def _steered(self, leaning: Leaning, operators: int | None) -> Beam:
+        instance, pricing = self.instance, self.pricing
         if pricing and leaning.by_load_bound and pricing.rounds.get(operators, 0) >= _ROUNDS_FOR_GOOD_PRICES:
             prices, operator_price = pricing.prices[operators].operations, pricing.prices[operators].operator
             merits = np.append(np.zeros(len(instance.jobs)), pricing.master.picks())
