@@ -102,7 +102,8 @@ class Pricing:
     def bounds_at(self, prices: Prices) -> Floats:
         """For each operator count. They hold only if no load earns too much at these prices."""
         noise = 1e-9 * self.unit + 1e-13 * float(np.abs(prices.operations).max())
-        return floor_of(self.selection, prices) + (prices.operator - noise) * np.array(self.selection.operator_counts)
+        counts: Ints = np.array(self.selection.operator_counts)
+        return floor_of(self.selection, prices) + (prices.operator - noise) * counts
 
     def make_sure(self, prices: Prices, patience: int) -> Generator[None, None, bool]:
         """Raises the bounds by a sure round at these prices. Says whether no search in it was rushed."""
