@@ -15,6 +15,7 @@ import psutil
 
 from lbq_xl import Line, Plan, solvers
 from lbq_xl.line.results import OPTIMAL_GAP, relative_gap
+from lbq_xl.solvers.runtime.warm_up import warm_up
 from tests.solvers import definitions
 
 
@@ -136,6 +137,7 @@ def run(parser, parts):
     options = parser.parse_intermixed_args()
     if unknown := set(options.parts) - set(parts):
         parser.error(f"no such part: {', '.join(unknown)}")
+    warm_up()
     missed = []
     for part in options.parts or parts:
         print(f"\n## {part}", flush=True)

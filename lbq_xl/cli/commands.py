@@ -276,7 +276,7 @@ def setup(
     remove: Annotated[bool, typer.Option("--remove", help="Disconnect them again.")] = False,
     trial: Annotated[bool, typer.Option("--try", help="Press every button in a scratch workbook in Excel.")] = False,
 ) -> None:
-    """Connect Excel's buttons to this installation."""
+    """Connect Excel's buttons to this installation, and prepare the search for long lines."""
     from lbq_xl.excel import setup as excel
 
     if trial:
@@ -288,6 +288,11 @@ def setup(
         terminal.say(line)
     if not report.ok:
         raise typer.Exit(1)
+    if not (check or remove):
+        from lbq_xl.solvers.runtime.warm_up import warm_up
+
+        terminal.say("Preparing the search for long lines. The first time, this takes a few seconds.")
+        warm_up()
 
 
 def _named(given: Sequence[str] | None, option: str, form: str) -> dict[str, str]:

@@ -15,7 +15,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 
-_NO_EXCEL = "There is no Excel for this system, so there is nothing to set up. `lbq solve BOOK` does the job."
+_NO_EXCEL = "There is no Excel for this system, so there are no buttons to connect. `lbq solve BOOK` does the job."
 _RUN_SETUP = "Run `lbq setup`."
 _REINSTALL = "Install lbq-xl again, then run `lbq setup`."
 # xlwings imports without its Excel engine when pywin32 or appscript is broken, so ask for the engine.

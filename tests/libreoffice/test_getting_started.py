@@ -8,7 +8,7 @@ from tests.actions import workbooks
 
 CASES = Path(__file__).parents[1] / "cases"
 # Nothing shows which column has the times. By "New", 6 + 4 and 7 + 3 fill two stations.
-TASK_LIST = "Task,Description,Old,New\nw,Öl,6,6\nx,Frame,6,4\ny,Door,6,7\nz,Pack,6,3\n"
+TASK_LIST = "Task,Description,Old,New\nw,Öl,6,6\nx,Frame,5,4\ny,Door,8,7\nz,Pack,6,3\n"
 
 
 def test_a_planner_gets_from_a_csv_to_station_sheets_with_buttons_alone(document, office, tmp_path):

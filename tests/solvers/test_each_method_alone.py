@@ -7,6 +7,7 @@ import math
 import random
 from dataclasses import replace
 from functools import cache
+from statistics import median
 
 import pytest
 from pytest import approx
@@ -14,9 +15,12 @@ from pytest import approx
 from lbq_xl import read, solvers
 from lbq_xl.solvers.bounds.load_bound import LoadBound, rough_prices
 from lbq_xl.solvers.bounds.pricing import Pricing
+from lbq_xl.solvers.bounds.sets import sets_of_tests
 from lbq_xl.solvers.heuristics.annealing import Schedule, annealing
+from lbq_xl.solvers.heuristics.balancing import rule_out_fewest_stations
 from lbq_xl.solvers.heuristics.beam import Beam, beam_search
 from lbq_xl.solvers.heuristics.first_fit import first_fit, shortest_options
+from lbq_xl.solvers.heuristics.packing import BY_PACKING
 from lbq_xl.solvers.heuristics.tables import tables_of
 from lbq_xl.solvers.problem.loads import Relations, loads_of
 from lbq_xl.solvers.runtime.state import SolveState
@@ -96,6 +100,34 @@ def test_the_load_bound_listed_and_generated(seed):
             assert outcome(generated.make_sure(generated.eased(operators, 0), 10**6))
         assert is_at_most(listed.by_operators.min(), cost)
         assert is_at_most(generated.by_operators.min(), cost)
+
+
+def test_the_load_bound_with_every_set_of_tests_listed():
+    shares = []
+    for case, cost in (pair for seed in SEEDS for pair in cases_of(seed)):
+        if (sets := sets_of_tests(case.instance, case.overlaps)) and len(sets.valid):
+            bound = LoadBound(case, loads_of(Relations(case.instance), 10**5), sets)
+            for operators in (None, *case.operator_counts):
+                outcome(bound.raise_at(operators, math.inf))
+            assert is_at_most(bound.by_operators.min(), cost)
+            shares += [bound.by_operators.min() / cost] if 0 < cost < math.inf else []
+        else:
+            assert not sets or cost == math.inf
+    assert len(shares) > 50
+    assert median(shares) > 0.95
+
+
+def test_ruling_out_the_fewest_stations():
+    """Each line's cycle time is cut until its tasks would all but fill two stations."""
+    raised = 0
+    for seed in range(240):
+        times = [task.time for task in tiny_line(seed).tasks]
+        line = replace(tiny_line(seed), cycle_time=max(*times, math.ceil(sum(times) / 2)))
+        outcome(rule_out_fewest_stations(state := SolveState(line, 600), 0.5))
+        for bound in state.bounds.values():
+            assert is_at_most(bound.value, exhaustive.optimum(line, bound.final_test))
+            raised += bound.by == BY_PACKING
+    assert raised > 10
 
 
 def test_generating_loads_gives_the_bound_of_listing_them():

@@ -1,4 +1,4 @@
-"""What the loops that Numba compiles have in common. Only a worker imports this, so no small line waits for it.
+"""What the loops that Numba compiles have in common. A solve imports this only in a worker, so no small line waits.
 
 Each loop is compiled once on a machine, in a few seconds, and then loaded from Numba's cache.
 """
