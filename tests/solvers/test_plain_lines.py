@@ -3,13 +3,16 @@
 import math
 from dataclasses import replace
 from functools import cache
+from itertools import islice
 
 import pytest
 
 import lbq_xl
 from lbq_xl.solvers.bounds.counting import fewest_stations
 from lbq_xl.solvers.heuristics.packing import Effort, pack
+from lbq_xl.solvers.heuristics.squeezing import squeeze
 from lbq_xl.solvers.problem.compiling import compile_line
+from lbq_xl.solvers.runtime.state import SolveState
 from tests.solvers import exhaustive
 from tests.solvers.random_lines import plain_line
 
@@ -66,3 +69,12 @@ def test_the_shortest_cycle_is_one_step_from_needing_another_station(seed):
     assert result.status == "optimal"
     assert true_fewest(replace(line, cycle_time=cycle)) <= 4
     assert cycle == max(task.time for task in line.tasks) or true_fewest(replace(line, cycle_time=cycle - 1)) > 4
+
+
+@every_seed
+@pytest.mark.parametrize("backwards", [False, True])
+def test_squeezing_reaches_the_fewest_stations(seed, backwards):
+    state = SolveState(line := plain_line(seed, tasks=11), 600)
+    list(islice(squeeze(state, [backwards]), 40))
+    assert exhaustive.is_valid(line, state.incumbent.plan)
+    assert state.incumbent.plan.stations == true_fewest(line)

@@ -50,10 +50,15 @@ def rule_out_fewest_stations(state: SolveState, share: float) -> Iterator[None]:
                     break
 
 
+def stations_to_beat(state: SolveState, instance: Instance) -> int:
+    """The most that a better plan of a plain instance can have."""
+    if not (state.incumbent and instance.station_cost):
+        return instance.station_limit
+    return min(instance.station_limit, math.ceil((state.cutoff - instance.base_cost) / instance.station_cost) - 1)
+
+
 def _save_a_station(state: SolveState, instance: Instance, effort: Effort, backwards: bool) -> bool:
-    stations = instance.station_limit
-    if state.incumbent and instance.station_cost:
-        stations = min(stations, math.ceil((state.cutoff - instance.base_cost) / instance.station_cost) - 1)
+    stations = stations_to_beat(state, instance)
     attempt = pack(instance, max(stations, 1), effort, state.is_over, backwards=backwards)
     if attempt.exhaustive:
         one_more = instance.base_cost + instance.station_cost * (max(stations, 1) + 1)

@@ -19,6 +19,8 @@ from lbq_xl.solvers.problem.compiled import Array, shape_of
 from lbq_xl.solvers.problem.demands import Floats
 from lbq_xl.solvers.problem.instance import Instance, Layout
 
+BY_BEAM = "the priced beam"
+
 
 @dataclass(frozen=True)
 class Beam:

@@ -15,7 +15,7 @@ from lbq_xl.solvers.bounds.load_bound import rough_prices
 from lbq_xl.solvers.bounds.pricing import Pricing, pricing_of
 from lbq_xl.solvers.bounds.selection import Selection
 from lbq_xl.solvers.heuristics.annealing import Schedule, annealing
-from lbq_xl.solvers.heuristics.beam import Beam, beam_search
+from lbq_xl.solvers.heuristics.beam import BY_BEAM, Beam, beam_search
 from lbq_xl.solvers.heuristics.first_fit import first_fit, shortest_options, todays_layout
 from lbq_xl.solvers.heuristics.leanings import Leaning, leaning_near, some_leaning, steered
 from lbq_xl.solvers.heuristics.tables import tables_of
@@ -23,7 +23,6 @@ from lbq_xl.solvers.problem.features import COMPILED, covering
 from lbq_xl.solvers.problem.instance import Layout
 from lbq_xl.solvers.runtime.state import SolveState
 
-BY_BEAM = "the priced beam"
 BY_ANNEALING = "annealing"
 
 _FIRST_WIDTH, _WIDEST = 12, 50_000

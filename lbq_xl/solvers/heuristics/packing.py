@@ -63,17 +63,22 @@ def pack(
     instance: Instance, stations: int, effort: Effort, out_of_time: Callable[[], bool], *, backwards: bool = False
 ) -> Attempt:
     """Looks for a layout of the jobs alone on at most this many stations."""
-    bounded = replace(instance, optionals=(), max_stations=min(stations, instance.station_limit))
+    bounded = jobs_within(instance, stations)
     if not backwards:
         return _beam(bounded, effort, out_of_time)
     attempt = _beam(bounded.mirrored, effort, out_of_time)
     if attempt.layout is None:
         return attempt
-    return Attempt(_closed_up(instance, [-station for station in reversed(attempt.layout)]), attempt.exhaustive)
+    return Attempt(turned_round(instance, attempt.layout), attempt.exhaustive)
 
 
-def _closed_up(instance: Instance, ranks: Sequence[int]) -> Layout:
-    """The same loads in the same order, each at the first station that its jobs may have."""
+def jobs_within(instance: Instance, stations: int) -> Instance:
+    return replace(instance, optionals=(), max_stations=min(stations, instance.station_limit))
+
+
+def turned_round(instance: Instance, mirrored: Layout) -> Layout:
+    """The loads of the mirrored instance, from its last, each at the first station that its jobs may have."""
+    ranks = [-station for station in reversed(mirrored)]
     numbers, station = dict.fromkeys(sorted(ranks), 1), 0
     for job, rank in zip(instance.jobs, ranks, strict=True):
         numbers[rank] = max(numbers[rank], job.first)

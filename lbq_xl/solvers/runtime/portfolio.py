@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import islice
@@ -10,6 +10,7 @@ from itertools import islice
 from lbq_xl.line.model import Line
 from lbq_xl.line.results import SolverName
 from lbq_xl.solvers.heuristics.balancing import BOTH_WAYS, balance, efforts, rule_out_fewest_stations
+from lbq_xl.solvers.heuristics.packing import Effort
 from lbq_xl.solvers.heuristics.starts import first_plan, quick_bounds, rough_plan, selection_start
 from lbq_xl.solvers.problem.features import COMPILED
 from lbq_xl.solvers.problem.relaxations import without_costs
@@ -20,6 +21,7 @@ from lbq_xl.solvers.search.passes import search, search_by_loads
 _SMALL = 64  # tasks and tests: such a line is often proved before a process could start
 _MOST_TO_LIST = 190  # tasks and tests, for listing every load
 _MOST_WORKERS = 4
+_SECONDS_FOR_PACKING_ALONE = 0.7  # which settles most plain lines, and is about what Numba takes to load
 _LOADS_AT_ONCE, _MOST_LOADS = 40_000, 1_000_000
 _LOAD_WIDTHS = tuple(32 * 4**power for power in range(7))
 _FIRST_WIDTHS = (8, 64, 256, 1024, 4096)
@@ -73,7 +75,7 @@ def _prover(state: SolveState) -> Iterator[None]:
     yield from selection_start(state, 0.05)
     yield from first_plan(state)
     yield from balance(state, islice(efforts(), 4), [True])
-    yield from _in_turns([(balance(state, islice(efforts(), 4, None), [True]), 3), (_proving(state), 1)])
+    yield from _in_turns([(_balancing(state, islice(efforts(), 4, None), [True]), 3), (_proving(state), 1)])
     yield from _improve(state, seed=1)
 
 
@@ -97,14 +99,21 @@ def _helper(state: SolveState, seed: int) -> Iterator[None]:
 
 def _searching(state: SolveState, backwards: Sequence[bool]) -> Iterator[None]:
     """The longer the line, the less of the time goes to the search that could prove it."""
-    packing = balance(state, efforts(), backwards)
+    packing, size = _balancing(state, efforts(), backwards), _size(state.line)
     if _is_plain(state):
         yield from packing
-    size = _size(state.line)
     shares = [(_improve(state, seed=0), 1.0), (_any_plan(state), 0.3), (packing, 1.0)]
     yield from _in_turns(
         [(search(state, _WIDTHS), min(1, (50 / size) ** 3)), *shares] if size <= _MOST_TO_LIST else shares
     )
+
+
+def _balancing(state: SolveState, ladder: Iterable[Effort], backwards: Sequence[bool]) -> Iterator[None]:
+    packing, until = balance(state, ladder, backwards), state.seconds_left - _SECONDS_FOR_PACKING_ALONE
+    for _ in packing:
+        yield
+        if state.seconds_left < until and _size(state.line) > _SMALL:
+            yield from _in_turns([(packing, 1), (_squeeze(state, backwards), 3)])  # a pass of packing never pauses
 
 
 def _offer_either_way(state: SolveState, found: Solution) -> None:
@@ -152,6 +161,12 @@ def _improve(state: SolveState, seed: int) -> Iterator[None]:
     from lbq_xl.solvers.heuristics.improving import improve  # here, so that only a worker waits for Numba to load
 
     yield from improve(state, seed)
+
+
+def _squeeze(state: SolveState, backwards: Sequence[bool]) -> Iterator[None]:
+    from lbq_xl.solvers.heuristics.squeezing import squeeze
+
+    yield from squeeze(state, backwards)
 
 
 def _prove_by_pricing(state: SolveState) -> Iterator[None]:
