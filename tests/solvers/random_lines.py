@@ -177,3 +177,20 @@ def rules_kept_by(plan, count, seed):
         else:
             rules.append(Rule(kind, [task, mate if kind == "together" else chance.choice(groups[station + 1])]))
     return rules
+
+
+def line_with_wild_costs(seed):
+    chance, line = random.Random(seed), mixed_line(seed)
+
+    def wild(cost):
+        return 10 ** chance.uniform(-9, 15) if chance.random() < 0.3 else cost
+
+    return replace(
+        line,
+        tasks=[replace(i, external_failure_cost=wild(100), task_cost=wild(0)) for i in line.tasks],
+        tests=[
+            replace(k, repair_cost=wild(None), position_costs={i: wild(9) for i in k.position_costs})
+            for k in line.tests
+        ],
+        equipment_costs={kind: wild(cost) for kind, cost in line.equipment_costs.items()},
+    )

@@ -27,7 +27,14 @@ from lbq_xl.solvers.runtime.state import SolveState
 from lbq_xl.solvers.search.passes import search, search_by_loads
 from tests.solvers import exhaustive
 from tests.solvers.in_process import in_process
-from tests.solvers.random_lines import DEMANDS, INSPECTION_FEATURES, mixed_line, tiny_line, with_demands
+from tests.solvers.random_lines import (
+    DEMANDS,
+    INSPECTION_FEATURES,
+    line_with_wild_costs,
+    mixed_line,
+    tiny_line,
+    with_demands,
+)
 from tests.solvers.tiny_workbooks import FOLDER, OPTIMA
 
 SEEDS = range(180)
@@ -213,20 +220,7 @@ def test_auto_proves_the_tiny_workbooks_with_no_worker(name, monkeypatch):
 
 @pytest.mark.parametrize("seed", range(300, 360))
 def test_auto_with_costs_of_any_size(seed):
-    chance, line = random.Random(seed), mixed_line(seed)
-
-    def wild(cost):
-        return 10 ** chance.uniform(-9, 15) if chance.random() < 0.3 else cost
-
-    line = replace(
-        line,
-        tasks=[replace(i, external_failure_cost=wild(100), task_cost=wild(0)) for i in line.tasks],
-        tests=[
-            replace(k, repair_cost=wild(None), position_costs={i: wild(9) for i in k.position_costs})
-            for k in line.tests
-        ],
-        equipment_costs={kind: wild(cost) for kind, cost in line.equipment_costs.items()},
-    )
+    line = line_with_wild_costs(seed)
     if (cost := exhaustive.optimum(line)) < math.inf:
         with in_process():
             result = solvers.solve(line, cores=2)

@@ -13,7 +13,7 @@ from lbq_xl.solvers.milp.lp_file import lp_text
 from lbq_xl.solvers.runtime.state import SolveState
 from tests.solvers import exhaustive
 from tests.solvers.in_process import in_process
-from tests.solvers.random_lines import INSPECTION_FEATURES, mixed_line, tiny_line, with_demands
+from tests.solvers.random_lines import INSPECTION_FEATURES, line_with_wild_costs, mixed_line, tiny_line, with_demands
 from tests.solvers.tiny_workbooks import FOLDER, OPTIMA
 
 
@@ -60,20 +60,7 @@ def test_a_cap_of_a_few_ppm_that_a_mix_of_models_meets_exactly(seed):
 
 @pytest.mark.parametrize("seed", range(220, 235))
 def test_costs_of_any_size_swallow_no_other(seed):
-    chance, line = random.Random(seed), mixed_line(seed)
-
-    def wild(cost):
-        return 10 ** chance.uniform(-9, 15) if chance.random() < 0.3 else cost
-
-    line = replace(
-        line,
-        tasks=[replace(i, external_failure_cost=wild(100), task_cost=wild(0)) for i in line.tasks],
-        tests=[
-            replace(k, repair_cost=wild(None), position_costs={i: wild(9) for i in k.position_costs})
-            for k in line.tests
-        ],
-        equipment_costs={kind: wild(cost) for kind, cost in line.equipment_costs.items()},
-    )
+    line = line_with_wild_costs(seed)
     assert proved(line) == approx(exhaustive.optimum(line), rel=1e-6, abs=0)
 
 
