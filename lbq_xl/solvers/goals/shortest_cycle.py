@@ -12,8 +12,9 @@ from lbq_xl.solvers.problem.relaxations import without_costs
 from lbq_xl.solvers.runtime.run import Portfolio, Run
 from lbq_xl.solvers.runtime.state import Method, SolveState
 
-_FIRST_PATIENCE = 0.1
+_FIRST_PATIENCE = 0.1  # seconds, or a thousandth of a second for each task and test
 _STEPS_WORTH_A_LEAP = 64
+_SPLITS = 8  # once this many times more steps are undecided than untried, the next bisection has more to gain
 
 
 def shortest_cycle(run: Run, line: Line, seconds: float) -> tuple[Line, float, Start]:
@@ -34,7 +35,7 @@ def bisecting(usual: Portfolio) -> Portfolio:
 
 
 def _bisect_with_growing_patience(state: SolveState, method: Method) -> Iterator[None]:
-    patience = _FIRST_PATIENCE
+    patience = max(_FIRST_PATIENCE, len(state.line.operations) / 1000)
     while not state.is_over():
         yield from _bisect(state, method, patience)
         patience *= 3
@@ -48,7 +49,8 @@ def _bisect(state: SolveState, method: Method, patience: float) -> Iterator[None
     was_refuted = False
     while not state.is_over():
         low, high = max(low, scale.step(state.bound.value)), scale.step(state.value) - 1 if state.incumbent else ample
-        if low > high:
+        is_worth_more_patience = _SPLITS < _SPLITS * (high - low) < low - scale.step(state.bound.value)
+        if low > high or (is_worth_more_patience and state.incumbent):
             return
         # Proofs are dear, and on a fine scale one just below the best cycle often spares a dozen.
         if not state.incumbent or (was_refuted and high - low > _STEPS_WORTH_A_LEAP):
