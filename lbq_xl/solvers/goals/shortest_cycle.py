@@ -49,8 +49,8 @@ def _bisect(state: SolveState, method: Method, patience: float) -> Iterator[None
     was_refuted = False
     while not state.is_over():
         low, high = max(low, scale.step(state.bound.value)), scale.step(state.value) - 1 if state.incumbent else ample
-        is_worth_more_patience = _SPLITS < _SPLITS * (high - low) < low - scale.step(state.bound.value)
-        if low > high or (is_worth_more_patience and state.incumbent):
+        undecided = low - scale.step(state.bound.value)
+        if low > high or (state.incumbent and _STEPS_WORTH_A_LEAP < high - low < undecided / _SPLITS):
             return
         # Proofs are dear, and on a fine scale one just below the best cycle often spares a dozen.
         if not state.incumbent or (was_refuted and high - low > _STEPS_WORTH_A_LEAP):
