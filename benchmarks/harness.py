@@ -15,7 +15,6 @@ import psutil
 
 from lbq_xl import Line, Plan, solvers
 from lbq_xl.line.results import OPTIMAL_GAP, relative_gap
-from lbq_xl.solvers.runtime.warm_up import warm_up
 from tests.solvers import definitions
 
 
@@ -133,6 +132,8 @@ def parser_for(description):
 
 def run(parser, parts):
     """Runs the parts asked for, each of which returns {target: is met}. Returns the exit status."""
+    from lbq_xl.solvers.runtime.warm_up import warm_up  # here, as a sweep's timed workers import this module
+
     parser.add_argument("parts", nargs="*", help=f"any of {', '.join(parts)}; all by default")
     options = parser.parse_intermixed_args()
     if unknown := set(options.parts) - set(parts):
