@@ -20,7 +20,6 @@ from tests.solvers.in_process import in_process, in_turns
 from tests.solvers.random_lines import mixed_line, plain_line, tiny_line
 
 SOLVERS = ("auto", "highs", "paper")
-LINES_FOR_A_RULE = 36
 SECRET_RULES = {
     "the first and last tasks are apart": lambda plan: plan.tasks[min(plan.tasks)] != plan.tasks[max(plan.tasks)],
     "the first and last tasks are together": lambda plan: plan.tasks[min(plan.tasks)] == plan.tasks[max(plan.tasks)],
@@ -47,7 +46,7 @@ def line_of(seed):
     return (plain_line(seed, 4), tiny_line(seed, 3, 2), mixed_line(seed, tasks=3, tests=2))[seed % 3]
 
 
-def claim(line, solver, is_kept, steps=16):
+def claim(line, solver, is_kept, steps=30):
     """Checks all that the solver says. Returns whether it claimed a proof, and whether the rule changed the answer."""
     costs = (exhaustive.cost(line, plan) for plan in exhaustive.valid_plans(line) if is_kept(plan))
     optimum = min(costs, default=math.inf)
@@ -75,8 +74,8 @@ def claim(line, solver, is_kept, steps=16):
 @pytest.mark.parametrize("solver", SOLVERS)
 @pytest.mark.parametrize("rule", SECRET_RULES)
 def test_a_rule_that_only_the_checker_knows(rule, solver):
-    first = LINES_FOR_A_RULE * list(SECRET_RULES).index(rule)
-    claims = [claim(line_of(first + seed), solver, SECRET_RULES[rule]) for seed in range(LINES_FOR_A_RULE)]
+    first = 40 * list(SECRET_RULES).index(rule)
+    claims = [claim(line_of(seed), solver, SECRET_RULES[rule]) for seed in range(first, first + 40)]
     assert any(is_proved for is_proved, _ in claims)
     assert any(matters for _, matters in claims)
 
