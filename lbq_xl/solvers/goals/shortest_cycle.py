@@ -12,8 +12,9 @@ from lbq_xl.solvers.problem.relaxations import without_costs
 from lbq_xl.solvers.runtime.run import Portfolio, Run
 from lbq_xl.solvers.runtime.state import Method, SolveState
 
-_FIRST_PATIENCE = 0.1  # seconds, or a thousandth of a second for each task and test
+_FIRST_PATIENCE, _OPERATIONS_PER_SECOND = 0.1, 1000  # a long line needs that long to compile and run one beam
 _STEPS_WORTH_A_LEAP = 64
+_STEPS_WORTH_FINISHING = 64  # on a plain line, the shortest cycle is often among the last few
 _SPLITS = 8  # once this many times more steps are undecided than untried, the next bisection has more to gain
 
 
@@ -35,7 +36,7 @@ def bisecting(usual: Portfolio) -> Portfolio:
 
 
 def _bisect_with_growing_patience(state: SolveState, method: Method) -> Iterator[None]:
-    patience = max(_FIRST_PATIENCE, len(state.line.operations) / 1000)
+    patience = max(_FIRST_PATIENCE, len(state.line.operations) / _OPERATIONS_PER_SECOND)
     while not state.is_over():
         yield from _bisect(state, method, patience)
         patience *= 3
@@ -48,9 +49,9 @@ def _bisect(state: SolveState, method: Method, patience: float) -> Iterator[None
     _rule_out_below(state, scale.time(low), "counting")
     was_refuted = False
     while not state.is_over():
-        low, high = max(low, scale.step(state.bound.value)), scale.step(state.value) - 1 if state.incumbent else ample
-        undecided = low - scale.step(state.bound.value)
-        if low > high or (state.incumbent and _STEPS_WORTH_A_LEAP < high - low < undecided / _SPLITS):
+        proved = scale.step(state.bound.value)
+        low, high = max(low, proved), scale.step(state.value) - 1 if state.incumbent else ample
+        if low > high or (state.incumbent and _STEPS_WORTH_FINISHING < high - low < (low - proved) / _SPLITS):
             return
         # Proofs are dear, and on a fine scale one just below the best cycle often spares a dozen.
         if not state.incumbent or (was_refuted and high - low > _STEPS_WORTH_A_LEAP):

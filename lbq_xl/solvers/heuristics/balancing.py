@@ -21,8 +21,7 @@ def efforts(seed: int = 0) -> Iterator[Effort]:
 @covering(COMPILED)
 def balance(state: SolveState, ladder: Iterable[Effort], backwards: Sequence[bool] = BOTH_WAYS) -> Iterator[None]:
     for effort in ladder:
-        plain = [case.instance for case in state.open_cases() if case.instance.is_plain]
-        if not plain:
+        if not (plain := open_plain_instances(state)):
             return
         for instance in plain:
             for direction in backwards:
@@ -48,6 +47,10 @@ def rule_out_fewest_stations(state: SolveState, share: float) -> Iterator[None]:
                 yield
                 if attempt.exhaustive or attempt.layout or state.seconds_left <= keep:
                     break
+
+
+def open_plain_instances(state: SolveState) -> list[Instance]:
+    return [case.instance for case in state.open_cases() if case.instance.is_plain]
 
 
 def stations_to_beat(state: SolveState, instance: Instance) -> int:
